@@ -1,6 +1,11 @@
 """Goodness-of-fit tests for censored lifetimes."""
 
+from censgof.bootstrap import compare, goodness_of_fit
 from censgof.datasets import example
+from censgof.fitting import fit
+from censgof.read import read
 from censgof.sample import Sample
+from censgof.simulation.power import power
+from censgof.studies import reproduce
 
-__all__ = ["Sample", "example"]
+__all__ = ["Sample", "compare", "example", "fit", "goodness_of_fit", "power", "read", "reproduce"]

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from censgof.arrays import Flags, Floats
 from censgof.checks import MAX_UNITS, count, number, one_of
+from censgof.grid import ROUNDINGS, Grid
 
 DESIGNS = ("random", "type-1", "type-2")
-ROUNDINGS = ("nearest", "up", "down")
 
 
 class Sample:
@@ -53,6 +53,7 @@ class Sample:
         self.resolution = None if resolution is None else number("resolution", resolution)
         if self.resolution is None and self.rounding != "nearest":
             raise ValueError(f"rounding is {rounding!r}, but to what step? Give resolution too.")
+        self._grid = None if self.resolution is None else Grid(self.resolution, self.rounding)
         self.time: Floats = _times(time, zero_allowed=self.resolution is not None)
         self.event: Flags = _events(event, self.time.size)
         _check_same_index(time, event)
@@ -72,9 +73,15 @@ class Sample:
         return int(self.event.sum())
 
     def censor_at(self, limit: float) -> "Sample":
-        """The Type-I sample of a test that ended at time `limit`."""
-        limit = number("limit", limit)
-        return self._stopped(limit, self.event & (self.time <= limit), "type-1")
+        """The Type-I sample of a test that ended at time `limit`.
+
+        Rounded times do not tell who failed before a limit inside a cell of their grid, so there
+        the limit moves to the nearest boundary between cells.
+        """
+        limit, time = number("limit", limit), self.time
+        if self._grid is not None:
+            limit, time = self._grid.boundary_near(limit), self._grid.middle(time)
+        return self._stopped(limit, self.event & (time <= limit), "type-1")
 
     def censor_after(self, failures: int) -> "Sample":
         """The Type-II sample of a test that ended at that many failures."""
@@ -105,7 +112,12 @@ class Sample:
         else:
             end = self.time[~self.event].max() if limit is None else number("limit", limit)
             what = "the limit"
+        if end == 0 and self.design == "type-1":
+            raise ValueError("The censored units are recorded at 0. Give the true limit.")
         at_end = np.isclose(self.time, end, rtol=1e-12, atol=0)
+        if self._grid is not None and self.design == "type-1":
+            low, high = self._grid.cell(self.time)
+            at_end |= (low <= end) & (end <= high)
         _refuse(
             ~at_end & (~self.event | (self.time > end)),
             self.time,
@@ -116,9 +128,9 @@ class Sample:
         return float(end) if self.design == "type-1" else None
 
     def _check_grid(self) -> None:
-        if self.resolution is not None:
+        if self._grid is not None:
             _refuse(
-                self.event & ~on_grid(self.time, self.resolution),
+                self.event & ~self._grid.holds(self.time),
                 self.time,
                 "time",
                 f"not a multiple of the resolution {self.resolution:g}. Give the step that the "
@@ -143,12 +155,6 @@ class Sample:
 
     def __repr__(self) -> str:
         return "\n".join([f"Sample of {self}", *self.notes])
-
-
-def on_grid(time: Floats, step: float) -> Flags:
-    """Which times are multiples of `step`, give or take the digits lost in saving them."""
-    steps = time / step
-    return np.asarray(np.abs(steps - np.round(steps)) <= 0.01 + 1e-15 * steps)
 
 
 def _refuse(bad: Flags, values: np.ndarray, name: str, why: str) -> None:

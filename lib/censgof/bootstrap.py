@@ -1,0 +1,151 @@
+"""The parametric bootstrap test of one sample, against one family or several."""
+
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from censgof.arrays import Floats
+from censgof.blocks import rows_per_block
+from censgof.cautions import Caution, cautions
+from censgof.checks import MAX_RESAMPLES, count, one_of
+from censgof.families import FAMILIES, family_named
+from censgof.fitting import Fit, as_sample, fit
+from censgof.parallel import Seed, pool, progress, seed_from, stream
+from censgof.pvalues import calibrate_smallest, pvalue, standard_error
+from censgof.residuals import TAILS
+from censgof.result import Comparison, Result
+from censgof.sample import Sample
+from censgof.statistics import Choice, Statistic, check_applicable, choose, evaluate
+
+
+def goodness_of_fit(
+    sample: Sample,
+    family: str,
+    *,
+    statistics: Choice = None,
+    params: Mapping[str, float] | None = None,
+    tail: str = "none",
+    n_resamples: int = 9_999,
+    rng: Seed = None,
+    workers: int | None = None,
+) -> Result:
+    """Test whether the lifetimes behind a sample come from a family.
+
+    Parameters
+    ----------
+    family
+        "exponential", "weibull", "lognormal", "loglogistic" or "gamma".
+    statistics
+        Labels such as "KS" or "S1(2)", or functions `f(R, d, w)` of a block of residuals that
+        return one value a row, large against the null. Left out: the default test.
+    params
+        The parameters of a simple null. Left out: they are fitted, also in each resample.
+    tail
+        Whether a censored largest time takes the remaining Kaplan-Meier mass ("last") or not.
+    rng
+        A seed or a NumPy Generator. A seed gives the same result with any number of `workers`.
+    workers
+        Threads to use. Left out: one for each core.
+    """
+    run = _Bootstrap(statistics, tail, n_resamples, rng, workers)
+    result = run.test(fit(sample, family, params=params))
+    _warn(result.cautions)
+    return result
+
+
+def compare(
+    sample: Sample,
+    families: Iterable[str] | None = None,
+    *,
+    statistics: Choice = None,
+    tail: str = "none",
+    n_resamples: int = 9_999,
+    rng: Seed = None,
+    workers: int | None = None,
+) -> Comparison:
+    """Run `goodness_of_fit` for each of `families`, by default all five.
+
+    A family that cannot be fitted or tested is reported in the result and does not stop the rest.
+    """
+    sample, run = as_sample(sample), _Bootstrap(statistics, tail, n_resamples, rng, workers)
+    check_applicable(run.statistics, "", False, sample.design)
+    asked = FAMILIES if families is None else [families] if isinstance(families, str) else families
+    results, errors = {}, {}
+    for name in [family_named(family).name for family in asked]:
+        try:
+            results[name] = run.test(fit(sample, name))
+        except ValueError as error:
+            errors[name] = str(error)
+    comparison = Comparison(sample, results, errors, run.size, run.seed)
+    _warn(comparison.cautions)
+    return comparison
+
+
+def _warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        warnings.warn(message, Caution, stacklevel=3)
+
+
+class _Bootstrap:
+    """Checked options, and the computation apart from them."""
+
+    def __init__(
+        self, statistics: Choice, tail: str, n_resamples: int, rng: Seed, workers: int | None
+    ) -> None:
+        self.statistics: Sequence[Statistic] = choose(statistics)
+        self.tail = one_of("tail", tail, TAILS)
+        self.size = count("n_resamples", n_resamples, 1, MAX_RESAMPLES)
+        self.seed = seed_from(rng)
+        self.workers = None if workers is None else count("workers", workers, 1, 1024)
+
+    def test(self, fit: Fit) -> Result:
+        check_applicable(self.statistics, fit.family, fit.simple, fit.sample.design)
+        with np.errstate(all="ignore"):
+            observed = evaluate(self.statistics, fit._with_tail(self.tail).residuals(fit._fitted))[
+                0
+            ]
+        null, redrawn = self._simulate(fit)
+        labels = pd.Index([statistic.label for statistic in self.statistics], name="label")
+        ways = [statistic.rejects for statistic in self.statistics]
+        p = [float(pvalue(observed[k], null[:, k], way)) for k, way in enumerate(ways)]
+        errors = [standard_error(p[k], self.size, way) for k, way in enumerate(ways)]
+        overall, error = p[0], errors[0]
+        if len(ways) > 1:
+            overall = calibrate_smallest(min(p), observed, null, ways)
+            # The smallest p-value's own error carries over, scaled as calibration scales it.
+            carried = errors[np.argmin(p)] * (1 - overall) * -np.log1p(-min(overall, 0.999999))
+            carried /= max((1 - min(p)) * -np.log1p(-min(min(p), 0.999999)), 1e-300)
+            error = max(standard_error(overall, self.size), float(carried))
+        return Result(
+            fit=fit,
+            table=pd.DataFrame({"statistic": observed, "pvalue": p, "pvalue_se": errors}, labels),
+            pvalue=overall,
+            pvalue_se=error,
+            null_distribution=pd.DataFrame(null, columns=labels, copy=False),
+            tail=self.tail,
+            n_resamples=self.size,
+            n_redrawn=redrawn,
+            seed=self.seed,
+            cautions=tuple(cautions(fit)),
+        )
+
+    def _simulate(self, fit: Fit) -> tuple[Floats, int]:
+        hypothesis, rows = fit._with_tail(self.tail), rows_per_block(fit.sample.n)
+        resample = hypothesis.resampler(fit._fitted)
+        null, redrawn = np.empty((self.size, len(self.statistics)), order="F"), 0
+
+        @np.errstate(all="ignore")
+        def fill(start: int) -> tuple[int, int]:
+            part = null[start : start + rows]
+            fitted = resample(stream(self.seed, start // rows), np.zeros(len(part), np.int64))
+            part[:] = evaluate(self.statistics, hypothesis.residuals(fitted))
+            return len(part), fitted.redrawn
+
+        with pool(self.workers) as run, progress(self.size, "resamples") as bar:
+            for done, again in run(partial(fill, start) for start in range(0, self.size, rows)):
+                redrawn += again
+                bar.update(done)
+        return null, redrawn

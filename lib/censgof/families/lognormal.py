@@ -1,0 +1,30 @@
+"""The lognormal family."""
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from censgof.arrays import Floats
+from censgof.families.base import Family
+
+
+class Lognormal(Family):
+    name = title = "lognormal"
+    parameters = ("meanlog", "sdlog")
+
+    def draw(self, rng: np.random.Generator, sigma: Floats, n: int) -> Floats:
+        return rng.standard_normal((len(sigma), n))
+
+    def log_cumulative_hazard(self, z: Floats, sigma: Floats) -> Floats:
+        y: Floats = np.log(-log_ndtr(-z))
+        early = z < -30  # The hazard is about to underflow, and equals the cdf.
+        y[early] = log_ndtr(z[early])
+        return y
+
+    def log_density(self, z: Floats, sigma: Floats) -> tuple[Floats, Floats, Floats]:
+        return -0.5 * (z * z + np.log(2 * np.pi)), -z, np.full(z.shape, -1.0)
+
+    def to_params(self, mu: float, sigma: float) -> tuple[float, ...]:
+        return mu, sigma
+
+    def from_params(self, *values: float) -> tuple[float, float]:
+        return values[0], values[1]

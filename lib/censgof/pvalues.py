@@ -1,0 +1,52 @@
+"""From simulated statistics to p-values."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from censgof.arrays import Floats
+from censgof.statistics import Rejects
+
+# Values this close are ties that rounding error, or the fit's tolerance, has split.
+_TIE = 1e-7
+
+
+def tails(values: Floats, rejects: Rejects) -> list[Floats]:
+    """The statistic as one or two scores, of which large values reject."""
+    if rejects == "equal tails":
+        return [values, -values]
+    return [np.abs(values) if rejects == "absolute" else values]
+
+
+def pvalue(observed: Floats, null: Floats, rejects: Rejects) -> Floats:
+    """(1 + resamples at least as extreme) / (1 + resamples). They run along the last axis."""
+    counts = [
+        (simulated >= just_below(seen)[..., None]).sum(axis=-1)
+        for seen, simulated in zip(tails(observed, rejects), tails(null, rejects), strict=True)
+    ]
+    return np.minimum(len(counts) * (1 + np.min(counts, axis=0)) / (1 + null.shape[-1]), 1.0)  # type: ignore[no-any-return]
+
+
+def standard_error(p: float, resamples: int, rejects: Rejects = "large") -> float:
+    return float(np.sqrt(p * ((2 if rejects == "equal tails" else 1) - p) / resamples))
+
+
+def calibrate_smallest(
+    smallest: float, observed: Floats, null: Floats, rejects: Sequence[Rejects]
+) -> float:
+    """The share of samples, the observed one included, whose own smallest p-value is as small."""
+    size = 1 + len(null)
+    extreme = np.zeros(size, np.bool_)
+    extreme[0] = True
+    for column, way in enumerate(rejects):
+        scores = tails(np.append(observed[column], null[:, column]), way)
+        rank = round(smallest * size) // len(scores)  # So many may be at least as extreme.
+        if smallest >= 1:
+            return 1.0
+        for score in scores:
+            extreme |= just_below(score) > np.partition(score, size - 1 - rank)[size - 1 - rank]
+    return max(float(extreme.mean()), smallest)
+
+
+def just_below(values: Floats) -> Floats:
+    return np.asarray(values * (1 - _TIE * np.sign(values)))

@@ -1,0 +1,107 @@
+"""A block of Cox-Snell residuals: all that a statistic sees of its samples."""
+
+import functools
+from collections.abc import Callable, Hashable
+from typing import Any, Concatenate, ParamSpec, TypeVar, cast
+
+import numpy as np
+
+from censgof.arrays import Flags, Floats
+from censgof.compiled import kernel
+
+TAILS = ("none", "last")
+_Y_MAX = 60.0  # Only a wildly wrong simple null gets here, and R^8 must not overflow.
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+def shared(
+    function: Callable[Concatenate["Residuals", P], T],
+) -> Callable[Concatenate["Residuals", P], T]:
+    """Compute this once a block, however many statistics ask.
+
+    `functools.cached_property` would do, but in Python 3.11 it holds one lock for all threads.
+    """
+
+    @functools.wraps(function)
+    def once(residuals: "Residuals", /, *args: P.args, **kwargs: P.kwargs) -> T:
+        key = (function, args)
+        if key not in residuals.memo:
+            residuals.memo[key] = function(residuals, *args, **kwargs)
+        return cast(T, residuals.memo[key])
+
+    return once
+
+
+class Residuals:
+    """Sorted rows of Y = log R, with R the fitted cumulative hazard, and the failures d.
+
+    `limit` is each row's Y at a Type-I limit.
+    """
+
+    def __init__(self, Y: Floats, d: Flags, tail: str, limit: Floats | None = None) -> None:
+        self.Y = np.minimum(Y, _Y_MAX) if Y[:, -1].max() > _Y_MAX else Y
+        self.d, self.tail, self.limit = d, tail, limit
+        self.n: int = Y.shape[1]
+        self.memo: dict[Hashable, Any] = {}
+
+    @property
+    @shared
+    def R(self) -> Floats:
+        return np.exp(self.Y)
+
+    @property
+    @shared
+    def U(self) -> Floats:
+        """The fitted distribution function."""
+        return np.negative(np.expm1(np.negative(self.R)))
+
+    @property
+    @shared
+    def log_U(self) -> Floats:
+        if self.Y[:, 0].min() > -700:
+            return np.log(self.U)
+        return np.where(self.Y > -700, np.log(self.U), self.Y)
+
+    @property
+    def w(self) -> Floats:
+        """The Kaplan-Meier jumps."""
+        return self._kaplan_meier()[0]
+
+    @property
+    def G(self) -> Floats:
+        """The Kaplan-Meier distribution function, just after each point."""
+        return self._kaplan_meier()[1]
+
+    @shared
+    def _kaplan_meier(self) -> tuple[Floats, Floats]:
+        return kaplan_meier(self.d, self.tail == "last")
+
+    @property
+    @shared
+    def end(self) -> "Residuals":
+        """The end of observation, as one column: the limit, a censored last point, or U = 1."""
+        end = np.where(self.d[:, -1], _Y_MAX, self.Y[:, -1]) if self.limit is None else self.limit
+        return Residuals(end.reshape(-1, 1), self.d[:, -1:], self.tail)
+
+
+@kernel
+def kaplan_meier(d: Flags, last_jump: bool) -> tuple[Floats, Floats]:
+    """Jumps and distribution function: a censored unit hands its mass to those still at risk."""
+    n = d.shape[1]
+    w, G, growth = np.empty(d.shape), np.empty(d.shape), np.empty((n, 2))
+    for j in range(n):  # A table in place of a branch, which would often be mispredicted.
+        growth[j, 0], growth[j, 1] = (n - j) / max(n - j - 1, 1), 1.0
+    for i in range(len(d)):
+        mass = 1 / n
+        for j in range(n):
+            failed = np.uint8(d[i, j])
+            w[i, j] = mass * failed
+            mass *= growth[j, failed]
+            G[i, j] = 1 - mass * (n - 1 - j)
+        if last_jump:
+            w[i, n - 1] = mass
+        elif not d[i, n - 1]:
+            G[i, n - 1] = 1 - mass
+    return w, G

@@ -1,0 +1,103 @@
+"""Stein statistics for the extreme-value law of Y = log R, and Krit's Laplace-transform statistic.
+
+S1, S2 and MS are each an integral of |Σ (α + itβ) e^(itY)|² against a weight in t. With K the
+weight's Fourier transform and D = Yj - Yk, that is the sum over pairs of
+
+    αj αk K(D) + (βj αk - αj βk) K'(D) - βj βk K''(D).
+"""
+
+import math
+
+import numpy as np
+
+from censgof.arrays import Floats, Ints
+from censgof.compiled import exp, inline, kernel
+from censgof.residuals import Residuals, shared
+from censgof.statistics.pairs import LANES, compress, pair_sum
+
+
+def stein_gaussian(r: Residuals, a: float) -> Floats:
+    return r.n * _gaussian(r.Y, _score(r), r.w, a)
+
+
+def stein_laplace(r: Residuals, a: float) -> Floats:
+    return r.n * _laplace_sum(*compress(r.Y, _score(r), r.w, 2 * a / 3), a)
+
+
+def martingale_stein(r: Residuals, a: float) -> Floats:
+    return _gaussian(r.Y, *_martingale_weights(r), a) / r.n
+
+
+@shared
+def _score(r: Residuals) -> Floats:
+    return r.w * (1 - r.R)
+
+
+@shared
+def _martingale_weights(r: Residuals) -> tuple[Floats, Floats]:
+    return r.d - r.R, r.d.astype(np.float64)
+
+
+def _gaussian(Y: Floats, alpha: Floats, beta: Floats, a: float) -> Floats:
+    points = compress(Y, alpha, beta, 2.5 * math.sqrt(a))
+    return math.sqrt(math.pi / a) * _gaussian_sum(*points, 1 / (2 * a))
+
+
+@inline
+def _gaussian_term(
+    Yj: float, Yk: float, aj: float, ak: float, bj: float, bk: float, precision: float
+) -> float:
+    slope = (Yj - Yk) * precision
+    bracket = aj * ak - (bj * ak - aj * bk) * slope + bj * bk * (precision - slope * slope)
+    return bracket * exp(-0.5 * slope * (Yj - Yk))
+
+
+@inline
+def _laplace_term(
+    Yj: float, Yk: float, aj: float, ak: float, bj: float, bk: float, a: float
+) -> float:
+    D = Yj - Yk
+    q = 1 / (a * a + D * D)
+    curvature = bj * bk * q * (a * a - 3 * D * D)
+    return 2 * a * q * (aj * ak + 2 * q * (curvature - (bj * ak - aj * bk) * D))
+
+
+@kernel
+def _gaussian_sum(Y: Floats, alpha: Floats, beta: Floats, size: Ints, precision: float) -> Floats:
+    return pair_sum(_gaussian_term, Y, alpha, beta, size, precision)
+
+
+@kernel
+def _laplace_sum(Y: Floats, alpha: Floats, beta: Floats, size: Ints, a: float) -> Floats:
+    return pair_sum(_laplace_term, Y, alpha, beta, size, a)
+
+
+# Krit's Riemann sum has a = -5 and m = 100: its nodes are t = -s.
+_S = np.arange(1, 101) / 100
+_NULL_TRANSFORM = np.array([math.gamma(1 + s) for s in _S])
+_KRIT_WEIGHT = np.exp(5 * _S - np.exp(5 * _S))
+
+
+def krit(r: Residuals) -> Floats:
+    Y, w, _, size = compress(r.Y, r.w, r.w, 5.0)
+    return r.n * _krit_sum(Y, w, size)
+
+
+@kernel
+def _krit_sum(Y: Floats, w: Floats, size: Ints) -> Floats:
+    out, term, factor = np.empty(len(Y)), np.empty(Y.shape[1]), np.empty(Y.shape[1])
+    for i in range(len(Y)):
+        count, total = size[i] // LANES * LANES + LANES, 0.0
+        for j in range(count):
+            term[j], factor[j] = w[i, j], exp(Y[i, j] * _S[0])
+        for k in range(0, _S.size, 4):  # e^(sY) is a power of the factor; four at a pass.
+            t0 = t1 = t2 = t3 = 0.0
+            for j in range(count):
+                q = factor[j]
+                v = term[j] * q
+                t0, t1, t2, t3 = t0 + v, t1 + v * q, t2 + v * q * q, t3 + v * q * q * q
+                term[j] = v * q * q * q
+            for m, transform in enumerate((t0, t1, t2, t3), k):
+                total += (transform - _NULL_TRANSFORM[m]) ** 2 * _KRIT_WEIGHT[m]
+        out[i] = total
+    return out

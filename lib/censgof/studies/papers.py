@@ -1,0 +1,131 @@
+"""The four papers' grids and protocols. Key columns are those of data/published/."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+from censgof.simulation.experiment import Experiment
+from censgof.studies.study import Cell, Study
+
+
+def tuned(names: str, *values: float) -> list[str]:
+    """tuned("L B", 1, 2) is L(1), L(2), B(1), B(2)."""
+    return [f"{name}({a:g})" for name in names.split() for a in values]
+
+
+def weibull_cells() -> Iterator[Cell]:
+    lifetimes = (
+        "W(0.5) W(1) W(1.5) W(2) Gamma(2) Gamma(3) LN(0.5) LN(1) Chi2(8) Chi2(10) Beta(1,1) "
+        "Beta(0.5,1) Lindley(0.5) Lindley(2)"
+    )
+    tables = {2: (50, 0), 4: (100, 0), 6: (50, 0.1), 7: (50, 0.2), 8: (100, 0.1), 9: (100, 0.2)}
+    for table, (n, share) in tables.items():
+        laws = ["exponential", "uniform", "koziol-green"] if share else ["none"]
+        stein = tuned("S1 S2", *((0.75, 1, 2) if share else (1, 2, 5)))
+        for lifetime, law in product(lifetimes.split(), laws):
+            keys = _keys(n, 0.1, lifetime, law, share)
+            experiment = Experiment(
+                family="weibull",
+                statistics=["KS", "CM", "LS", "KR", *stein],
+                calibration="warp" if share else "monte-carlo",
+                **keys,
+            )
+            yield Cell({"table": table, **keys}, [experiment])
+
+
+def exponentiality_cells() -> Iterator[Cell]:
+    lifetimes = (
+        "Exp(1) Gamma(0.6) Gamma(0.8) Gamma(1.2) W(0.8) W(1.2) LN(1) LN(1.5) Chi2(1) Chi2(3) "
+        "Beta(1,1) Beta(0.5,1) Beta(0.7,1) Beta(1,1.5)"
+    )
+    statistics = ["KS", "CM", "CO", "EP", *tuned("L B", 0.25, 0.5), *tuned("H", 0.5, 1)]
+    for table, (n, share) in enumerate(product((50, 100), (0.1, 0.2, 0.3)), start=4):
+        for lifetime, law in product(lifetimes.split(), ("exponential", "uniform", "lindley")):
+            keys = _keys(n, 0.05, lifetime, law, share)
+            experiment = Experiment(family="exponential", statistics=statistics, **keys)
+            yield Cell({"table": table, **keys}, [experiment])
+
+
+def ipcw_cells() -> Iterator[Cell]:
+    lifetimes = (
+        "Exp(1) W(1.4) Gamma(2) HN Chen(0.5) Chen(1) Chen(1.5) LF(2) LF(4) EV(1.5) LN(0.8) "
+        "LN(1.5) Dhillon(1) Dhillon(1.5) W(0.8) Gamma(0.4)"
+    )
+    on_times, on_residuals = [*tuned("JP JD MP MD", 1, 2, 5), "Delta"], ["omega2", "Q", "QS"]
+    for table, hypothesis in enumerate(("simple", "composite"), start=1):
+        for share, lifetime in product((0.1, 0.2, 0.3), lifetimes.split()):
+            keys = _keys(50, 0.05, lifetime, "koziol-green", share)
+            base = Experiment(
+                family="exponential",
+                params={"scale": 1.0} if hypothesis == "simple" else None,
+                calibration="bootstrap",
+                n_resamples=1000,
+                **keys,
+            )
+            if hypothesis == "simple":  # Under Exp(1) the residuals are the times.
+                experiments = [replace(base, statistics=on_times + on_residuals)]
+            else:
+                experiments = [
+                    replace(base, statistics=on_residuals),
+                    replace(base, statistics=on_times, raw_times=True),
+                ]
+            experiments.append(replace(base, statistics="Akritas(3)", calibration="chi-square"))
+            yield Cell({"table": table, "hypothesis": hypothesis, **keys}, experiments)
+
+
+FAILURE_SHARES = (0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.99)
+_ORDER_STATISTICS, _EDF = ["T1", "T2", "T3", "TP", "TPu"], ["KS", "W2", "A2"]
+
+
+def fair_type_one_cells() -> Iterator[Cell]:
+    """Every statistic is calibrated at each sample's fitted share of failures."""
+    alternatives = [*tuned("Gamma W", 0.5, 2), *tuned("LN", 0.5, 1), "Lomax(4)"]
+    rows = [(2, n, "Exp(1)") for n in (10, 20, 30)]
+    rows += [(2 + n // 10, n, lifetime) for n in (10, 20, 30) for lifetime in alternatives]
+    for (table, n, lifetime), share in product(rows, FAILURE_SHARES):
+        keys: dict[str, Any] = {"n": n, "alpha": 0.1, "lifetime": lifetime}
+        experiment = Experiment(
+            family="exponential",
+            censoring="type-1",
+            limit=-math.log1p(-share),
+            statistics=_ORDER_STATISTICS + _EDF,
+            calibration="stratified-warp",
+            **keys,
+        )
+        yield Cell({"table": table, **keys, "failure_share": share}, [experiment])
+
+
+def type_one_cells() -> Iterator[Cell]:
+    """As the paper: its own statistics take their critical values from Exp(1) at the limit."""
+    for cell in fair_type_one_cells():
+        (fair,) = cell.experiments
+        fixed = replace(fair, statistics=_ORDER_STATISTICS, calibration="monte-carlo")
+        yield Cell(cell.keys, [replace(fair, statistics=_EDF), fixed])
+
+
+def _keys(n: int, alpha: float, lifetime: str, censoring: str, share: float) -> dict[str, Any]:
+    return {
+        "n": n,
+        "alpha": alpha,
+        "lifetime": lifetime,
+        "censoring": censoring,
+        "censored_share": share,
+    }
+
+
+# The seeds are the papers' years.
+PAPERS = (
+    Study("bothma2022", "Weibull tests by Stein's method", weibull_cells, 50_000, 2022),
+    Study("bothma2020", "Kaplan-Meier tests of exponentiality", exponentiality_cells, 50_000, 2020),
+    Study("cuparic2021", "IPCW tests of exponentiality", ipcw_cells, 1_000, 2021),
+    Study("pakyari2023", "Exponentiality under Type-I censoring", type_one_cells, 100_000, 2023),
+    Study(
+        "pakyari2023_fair",
+        "Type-I tests, calibrated per sample",
+        fair_type_one_cells,
+        100_000,
+        2023,
+    ),
+)

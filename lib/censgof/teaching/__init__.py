@@ -1,0 +1,1 @@
+"""What the notebooks share. Not part of the public interface."""

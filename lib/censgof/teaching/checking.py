@@ -1,0 +1,52 @@
+"""The chapters' three-way check: definition, closed form and library."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+import pandas as pd
+
+from censgof.datasets import example
+from censgof.fitting import fit
+from censgof.sample import Sample
+
+TOLERANCE = 1e-8
+Form = Callable[..., float]
+
+
+def awkward_samples() -> dict[str, Sample]:
+    """A complete sample, a censored one, and a tiny one that ties failures with censorings."""
+    return {
+        "complete": example("insulating-fluid"),
+        "censored": example("leukemia-remission"),
+        "tied": Sample([5, 2, 9, 2, 5, 3, 5, 9], [1, 1, 0, 1, 0, 0, 1, 1]),
+    }
+
+
+def three_way_check(
+    name: str,
+    definition: Form,
+    closed_form: Form,
+    *,
+    tunings: Sequence[float] = (),
+    family: str = "exponential",
+    samples: Mapping[str, Sample] | None = None,
+    tail: str = "none",
+) -> pd.DataFrame:
+    """Assert that all three agree, and tabulate the relative errors from the definition.
+
+    Both forms take one sample's (R, d, w), and then the tuning parameter if there is one.
+    """
+    rows = {}
+    for kind, sample in (samples or awkward_samples()).items():
+        fitted = fit(sample, family)
+        residuals = fitted.residuals(tail=tail)
+        for tuning in [(a,) for a in tunings] or [()]:
+            label = name + "".join(f"({a:g})" for a in tuning)
+            exact = float(definition(*residuals, *tuning))
+            others = closed_form(*residuals, *tuning), fitted.statistics(label, tail=tail).iloc[0]
+            errors = [max(abs(value - exact) / (abs(exact) or 1), 1e-16) for value in others]
+            if not all(error < TOLERANCE for error in errors):
+                raise AssertionError(f"{label} on the {kind} sample: {exact} against {others}")
+            rows[label, kind] = [f"{exact:.6g}", *(f"{error:.0e}" for error in errors)]
+    index = pd.MultiIndex.from_tuples(list(rows), names=["statistic", "sample"])
+    columns = ["definition", "error of closed form", "error of library"]
+    return pd.DataFrame(list(rows.values()), index, columns)
