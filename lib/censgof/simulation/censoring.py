@@ -59,6 +59,14 @@ def log_time_for_share(lifetime: Law, share: float) -> float:
 
 def _koziol_green(lifetime: Law, beta: float) -> Draw:
     """Survival S^beta. Few laws have a quick inverse, so it is tabulated against log hazard."""
-    Y = np.linspace(-25, 6.5, 8001)
-    x = lifetime.log_time_at(np.exp(Y))
-    return lambda rng, size: np.interp(np.log(rng.standard_exponential(size) / beta), Y, x)
+    first, step = -25.0, 0.01
+    x = lifetime.log_time_at(np.exp(np.arange(first, 6.5, step)))
+    slope = np.append(np.diff(x), 0)
+
+    def draw(rng: np.random.Generator, size: Shape) -> Floats:
+        Y = np.log(rng.standard_exponential(size) / beta)
+        place = np.clip((Y - first) / step, 0, x.size - 1)
+        below = place.astype(np.intp)
+        return np.asarray(x[below] + slope[below] * (place - below))
+
+    return draw

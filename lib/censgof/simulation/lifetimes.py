@@ -36,7 +36,7 @@ class Law:
 def _scipy(law: Any) -> Law:
     if hasattr(law, "logccdf"):  # SciPy's newer interface
         return Law(lambda rng, size: law.sample(size, rng=rng), lambda t: -law.logccdf(t))
-    return Law(lambda rng, size: law.rvs(size=size, random_state=rng), lambda t: -law.logsf(t))
+    return Law(lambda rng, size: law.rvs(size=size, random_state=rng), lambda t: -np.log(law.sf(t)))
 
 
 def _by_hazard(hazard: Callable[[Floats], Floats], inverse: Callable[[Floats], Floats]) -> Law:

@@ -23,8 +23,8 @@ def integral(characterisation: int, power: int, r: Residuals, a: float) -> Float
 
 
 def delta(r: Residuals) -> Floats:
-    after, before = r.G[:, -1:] - r.G, r.G - r.w
-    total: Floats = (r.w * r.R * (3 * after - before)).sum(axis=1)
+    # Each point counts 3/2 for the mass after it and -1/2 for the mass before it.
+    total: Floats = np.einsum("ij,ij,ij->i", r.w, r.R, 3 * r.G[:, -1:] - 4 * r.G + r.w)
     return total * _pair_weight(r.n) / 2
 
 

@@ -13,11 +13,13 @@ from censgof.arrays import Floats, Ints
 from censgof.compiled import inline, kernel, template
 
 _NODES = 16
+_CROWD = np.uint64(32)  # A panel with no more points than this is cheaper left as it is.
+_ONE = np.uint64(1)  # Unsigned indexes spare the test for a negative one.
 LANES = 8  # Rows are padded with zero weights, so that no pair is left to scalar code.
 _ANGLES = np.pi * (np.arange(_NODES)[::-1] + 0.5) / _NODES
 _POSITIONS = np.cos(_ANGLES)
-_MOMENTS_TO_WEIGHTS = np.cos(np.arange(_NODES)[:, None] * _ANGLES) * 2 / _NODES
-_MOMENTS_TO_WEIGHTS[0] /= 2
+_MOMENTS_TO_WEIGHTS = np.cos(np.arange(_NODES) * _ANGLES[:, None]) * 2 / _NODES
+_MOMENTS_TO_WEIGHTS[:, 0] /= 2
 
 Term = Callable[[float, float, float, float, float, float, float], float]
 
@@ -49,27 +51,26 @@ def _compress(
         for j in range(n):  # Points of no weight, the censored ones as a rule, are left out.
             yi[count], ai[count], bi[count] = x[i, j], alpha[i, j], beta[i, j]
             count += np.uint64((alpha[i, j] != 0) | (beta[i, j] != 0))
-        size = start = 0
+        size = start = np.uint64(0)
         while start < count:
-            stop, edge = start + 1, yi[start] + width + growth * yi[start]
+            stop, edge = start + _CROWD, yi[start] + width + growth * yi[start]
+            if stop >= count or yi[stop] > edge:
+                yi[size], ai[size], bi[size] = yi[start], ai[start], bi[start]
+                size, start = size + _ONE, start + _ONE
+                continue
             while stop < count and yi[stop] <= edge:
-                stop += 1
-            if stop - start <= _NODES:
-                for j in range(start, stop):
-                    yi[size], ai[size], bi[size] = yi[j], ai[j], bi[j]
-                    size += 1
-            else:
-                middle, half = (yi[stop - 1] + yi[start]) / 2, (yi[stop - 1] - yi[start]) / 2
-                _moments(yi[start:stop], ai[start:stop], bi[start:stop], middle, half, moments)
-                for k in range(_NODES):
-                    on_a = on_b = 0.0
-                    for m in range(_NODES):
-                        on_a += moments[0, m] * _MOMENTS_TO_WEIGHTS[m, k]
-                        on_b += moments[1, m] * _MOMENTS_TO_WEIGHTS[m, k]
-                    yi[size], ai[size], bi[size] = middle + half * _POSITIONS[k], on_a, on_b
-                    size += 1
+                stop += _ONE
+            middle, half = (yi[stop - _ONE] + yi[start]) / 2, (yi[stop - _ONE] - yi[start]) / 2
+            _moments(yi[start:stop], ai[start:stop], bi[start:stop], middle, half, moments)
+            for k in range(_NODES):
+                on_a = on_b = 0.0
+                for m in range(_NODES):
+                    on_a += moments[0, m] * _MOMENTS_TO_WEIGHTS[k, m]
+                    on_b += moments[1, m] * _MOMENTS_TO_WEIGHTS[k, m]
+                yi[size], ai[size], bi[size] = middle + half * _POSITIONS[k], on_a, on_b
+                size += _ONE
             start = stop
-        for j in range(size, size + LANES):
+        for j in range(np.int64(size), np.int64(size) + LANES):
             yi[j] = ai[j] = bi[j] = 0.0
         sizes[i] = size
     return y, a, b, sizes
@@ -104,11 +105,14 @@ def pair_sum(term: Term, x: Floats, alpha: Floats, beta: Floats, size: Ints, a: 
     """Each row's sum over all j and k of a symmetric term(xj, xk, αj, αk, βj, βk, a)."""
     out = np.empty(len(x))
     for i in range(len(x)):
-        total = 0.0
-        for j in range(size[i]):
-            xj, alpha_j, beta_j = x[i, j], alpha[i, j], beta[i, j]
-            for k in range((j // LANES + 1) * LANES):
-                times = 2.0 if k < j else 1.0 if k == j else 0.0
-                total += times * term(xj, x[i, k], alpha_j, alpha[i, k], beta_j, beta[i, k], a)
+        y, p, q, total = x[i], alpha[i], beta[i], 0.0
+        for j in range(0, size[i], 4):  # Four j at a pass keep the vector units busy.
+            diagonal = j // LANES * LANES  # Pairs left of this tile stand for their mirror too.
+            for k in range(diagonal + LANES):
+                four = term(y[j], y[k], p[j], p[k], q[j], q[k], a)
+                four += term(y[j + 1], y[k], p[j + 1], p[k], q[j + 1], q[k], a)
+                four += term(y[j + 2], y[k], p[j + 2], p[k], q[j + 2], q[k], a)
+                four += term(y[j + 3], y[k], p[j + 3], p[k], q[j + 3], q[k], a)
+                total += 2 * four if k < diagonal else four
         out[i] = total
     return out
