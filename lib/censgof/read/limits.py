@@ -1,0 +1,18 @@
+"""How large an input may be."""
+
+from censgof.checks import MAX_UNITS
+
+MAX_BYTES = 100_000_000
+MAX_UNPACKED_BYTES = 250_000_000
+MAX_ROWS = MAX_UNITS + 1_000  # room for titles and comments
+MAX_COLUMNS = 16_384  # as in Excel
+MAX_CELLS = 20_000_000
+
+
+def check_size(size: float, limit: int, what: str) -> None:
+    """Refuse a size beyond its limit."""
+    if size > limit:
+        raise ValueError(
+            f"The data have more {what} than the limit of {limit:,}. Keep only the columns that "
+            "are needed, or a random subsample of the units."
+        )

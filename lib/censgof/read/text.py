@@ -1,0 +1,122 @@
+"""From text to rows of cells."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from censgof.read.cells import is_value, plain
+from censgof.read.header import COMMENT, Rows
+from censgof.read.limits import MAX_CELLS, MAX_ROWS, check_size
+from censgof.read.numbers import DECIMAL_OPTIONS, is_number
+
+_GAP = "  "  # columns aligned by two or more spaces, so that a cell may hold one
+_NONE = "\0"  # a single column
+
+
+def split(text: str, decimal: str | None) -> tuple[Rows, str]:
+    """The filled rows by line number, and the separator."""
+    if re.search(r"[\x00-\x08]", text[:4000]) or "\0" in text:
+        raise ValueError("This is neither text nor an xlsx workbook. Save it as CSV or xlsx.")
+    if re.match(r'\s*(\[\s*[{\[\d]|\{\s*"|<[?!a-zA-Z])', text):
+        raise ValueError("This looks like JSON, XML or HTML. Save the table as CSV or xlsx.")
+    text = re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+    if declared := re.match(r'"?sep=(.)"?.*', text, re.IGNORECASE):
+        text, separator = text[declared.end() :], declared[1]
+    else:
+        separator = _separator(text, decimal)
+    check_size(text.count(separator), MAX_CELLS * (5 if " " in separator else 1), "cells")
+    rows: Rows = {}
+    cells = 0
+    for line, row in _records(text, separator):
+        if "".join(row).strip():
+            rows[line] = tuple(row)
+            cells += len(row)
+            if len(rows) > MAX_ROWS or cells > MAX_CELLS:
+                break
+    check_size(len(rows), MAX_ROWS, "rows")
+    check_size(cells, MAX_CELLS, "cells")
+    return rows, separator[0]
+
+
+def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    lines: Iterable[str] = io.StringIO(text)
+    if separator == _GAP:
+        lines, separator = (re.sub(r"\s{2,}", "\t", line.strip()) for line in lines), "\t"
+    elif separator == " ":
+        lines = (_glued(line) for line in lines)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    line = 1
+    try:
+        for row in reader:
+            if reader.line_num > line and _holds_rows(row):
+                raise csv.Error
+            yield line, row
+            line = reader.line_num + 1
+    except csv.Error:
+        raise ValueError(
+            f'Row {line} opens a quote (") that runs on over other rows, or has an overlong cell. '
+            "Close the quote or remove it."
+        ) from None
+
+
+def _glued(line: str) -> str:
+    """Space-separated words, with a unit in brackets or a censoring mark joined to its owner."""
+    return re.sub(r" (?=[(\[]|[*+](?!\S))", "\xa0", " ".join(line.split()))
+
+
+def _holds_rows(row: list[str]) -> bool:
+    """Has a stray quote swallowed whole rows, as opposed to a remark with a line break?"""
+    swallowed = (line for cell in row for line in cell.split("\n")[1:])
+    split_up = (re.split(r"[,;\t|]", line) for line in swallowed)
+    return any(len(cells) >= len(row) and any(map(is_value, cells)) for cells in split_up)
+
+
+def _separator(text: str, decimal: str | None) -> str:
+    filled = (match[0].strip() for match in re.finditer(r"(?m)^[^\S\n]*\S.*", text))
+    lines = [re.sub(r'"[^"]*"', _masked, line[:5000]) for line in islice(filled, 300)]
+    lines = [line for line in lines if not COMMENT.match(line)] or lines
+    values = {line: [*map(is_value, re.findall(r"[^\s,;|]+", line)[:50])] for line in lines}
+    body = [line for line in lines if any(values[line])] or lines
+    if not body:
+        return _NONE
+    # Titles may hold numbers too, so trust the later half, and lines that open with one.
+    data = [line for at, line in enumerate(body) if at >= len(body) // 2 or any(values[line][:1])]
+    header = [line for line in lines[: lines.index(data[0])] if line not in body][-1:]
+    for separator in ";|\t":
+        if any(separator in line for line in header) or _mostly(separator, data):
+            return separator
+    if _comma_separates(header, data, decimal):
+        return ","
+    spaced = [line for line in data if len(line.split()) > 1 and any(values[line])]
+    # A space may be part of a value: "12 h", or "1 250" among shorter numbers.
+    grouped = any(re.search(r"\d\s\d{3}", line) for line in spaced)
+    if all(map(is_value, spaced)) and not (grouped and set(data[:-1]) <= set(spaced)):
+        return _NONE
+    widths = {len(re.split(r"\s{2,}", line)) for line in header + data}
+    return _GAP if header and len(widths) == 1 and 1 not in widths else " "
+
+
+def _mostly(separator: str, lines: list[str]) -> bool:
+    return 2 * sum(separator in line for line in lines) >= len(lines)
+
+
+def _comma_separates(header: list[str], data: list[str], decimal: str | None) -> bool:
+    """Do commas stand between cells, as opposed to within numbers?"""
+    if not any("," in line for line in data) or (header and not _mostly(",", header + data)):
+        return False
+    words = [word for line in header + data for word in line.split() if "," in word]
+    if not all(is_number(word, decimal) for word in words):
+        return True
+    if not header and decimal is None and all(re.fullmatch(r"[\d.]+,[012]", s) for s in data):
+        raise ValueError(
+            f"Is {data[0]!r} one number or several? Add a header row, or say what the decimal mark "
+            f"is: {DECIMAL_OPTIONS}."
+        )
+    return not header and all(re.fullmatch(r"\d{3}(,\d{3}){2,}", line) for line in data)
+
+
+def _masked(cell: re.Match[str]) -> str:
+    """A quoted cell without the separators in it."""
+    return "0" if is_value(plain(cell[0])) else "x"
