@@ -37,23 +37,21 @@ class Grid:
     def boundary_near(self, time: float) -> float:
         """The nearest time at which one cell ends and the next starts."""
         shift = ROUNDINGS[self.rounding] % 1
-        return max(float(np.floor(time / self.step - shift + 0.5 + 1e-9)) + shift, shift or 1) * (
-            self.step
-        )
+        steps = float(np.floor(time / self.step - shift + 0.5 + 1e-9)) + shift
+        return max(steps, shift or 1) * self.step
 
 
 def apparent_grid(time: Floats) -> float | None:
-    """The step that all these times are multiples of, if they show one."""
-    distinct = np.unique(time)
-    if distinct.size < 3:
+    """The step that nine in ten of these times are multiples of, if ties point to one."""
+    distinct, counts = np.unique(time, return_counts=True)
+    tied = distinct[counts > 1]
+    if not tied.size:
         return None
-    gap = np.diff(distinct, prepend=0).min()
-    if distinct[-1] > 1e6 * gap:
-        return None
-    for step in gap / np.arange(1, 6):
+    gap = np.diff(tied, prepend=0).min()
+    for step in gap / np.arange(1, 25):
         # The gap is known only to the digits saved: refine it on ever longer times.
-        for known in distinct[np.unique(np.geomspace(1, distinct.size, 8).astype(int)) - 1]:
-            step = known / max(round(known / step), 1)
-        if Grid(step, "nearest").holds(distinct).all():
+        for known in tied[np.geomspace(1, tied.size, 8).astype(int) - 1]:
+            step = known / max(np.round(known / step), 1)
+        if counts[Grid(step, "nearest").holds(distinct)].sum() >= 0.9 * time.size:
             return float(step)
     return None

@@ -42,7 +42,7 @@ _PAIR_SUM = partial(number, low=1e-9, high=1e4)
 _QUADRATURE = partial(number, low=1e-9, high=1e9)
 
 _ENTRIES = {
-    "default": _Entry(partial(stein.martingale_stein, a=2.0)),
+    "default": _Entry(stein.default),
     "KS": _Entry(edf.kolmogorov_smirnov),
     "CM": _Entry(edf.cramer_von_mises),
     "W2": _Entry(edf.truncated_cramer_von_mises),

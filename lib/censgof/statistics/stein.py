@@ -24,8 +24,14 @@ def stein_laplace(r: Residuals, a: float) -> Floats:
     return r.n * _laplace_sum(*compress(r.Y, _score(r), r.w, 2 * a / 3), a)
 
 
-def martingale_stein(r: Residuals, a: float) -> Floats:
+@shared
+def martingale_stein(r: Residuals, a: float, /) -> Floats:
     return _gaussian(r.Y, *_martingale_weights(r), a) / r.n
+
+
+def default(r: Residuals) -> Floats:
+    """Chosen by simulation: see the notebook on the default test."""
+    return martingale_stein(r, 2.0)
 
 
 @shared

@@ -8,9 +8,10 @@ import pandas as pd
 from censgof.checks import MAX_RESAMPLES, count, one_of
 from censgof.parallel import Seed, seed_from
 from censgof.statistics import Choice
+from censgof.studies.default import DEFAULT_TEST
 from censgof.studies.papers import PAPERS
 
-STUDIES = {study.name: study for study in PAPERS}
+STUDIES = {study.name: study for study in PAPERS + DEFAULT_TEST}
 
 
 def reproduce(
