@@ -1,0 +1,87 @@
+"""`explore` in a real kernel, asked as JupyterLab asks and as a batch run asks."""
+
+import pytest
+from jupyter_client.manager import start_new_kernel
+
+from censgof.teaching.sliders import explore
+
+WIDGET = "application/vnd.jupyter.widget-view+json"
+SETUP = """
+%matplotlib inline
+import matplotlib.pyplot as plt
+from matplotlib.figure import Figure
+from censgof.teaching import sliders
+
+calls = []
+
+def with_pyplot(a, n):
+    calls.append((a, n))
+    plt.plot([0, a])
+
+def with_show(a, n):
+    with_pyplot(a, n)
+    plt.show()
+
+def returning(a, n):
+    with_pyplot(a, n)
+    return plt.gcf()
+
+def without_pyplot(a, n):
+    figure = Figure()
+    figure.subplots().plot([0, a])
+    return figure
+"""
+
+
+@pytest.fixture(scope="module")
+def run():
+    manager, client = start_new_kernel()
+
+    def execute(code, *, attended=False):
+        messages = []
+        reply = client.execute_interactive(
+            code, allow_stdin=attended, output_hook=messages.append, timeout=120
+        )
+        assert reply["content"]["status"] == "ok", reply["content"]
+        return messages
+
+    try:
+        execute(SETUP)
+        yield execute
+    finally:
+        client.stop_channels()
+        manager.shutdown_kernel(now=True)
+
+
+def contents(messages, kind):
+    return [message["content"] for message in messages if message["msg_type"] == kind]
+
+
+@pytest.mark.parametrize("draw", ["with_pyplot", "with_show", "returning", "without_pyplot"])
+def test_a_batch_run_gets_one_figure_and_no_widget(run, draw):
+    messages = run(f"sliders.explore({draw}, a=[0.5, 1, 2], n=[20, 50])")
+    (figure,) = contents(messages, "display_data")
+    assert set(figure["data"]) == {"image/png", "text/plain"}
+    assert "a = 1, n = 50" in contents(messages, "stream")[0]["text"]
+    assert not contents(messages, "comm_open")
+
+
+def test_a_person_gets_sliders_that_redraw(run):
+    shown = run("calls.clear(); sliders.explore(with_pyplot, a=[0.5, 1, 2], n=[20])", attended=True)
+    assert WIDGET in contents(shown, "display_data")[-1]["data"]
+    states = {c["data"]["state"].get("description"): c for c in contents(shown, "comm_open")}
+    slider = states["a"]["comm_id"]
+    moved = run(
+        "from ipywidgets import Widget\n"
+        f"widget = Widget.widgets['{slider}']\n"
+        "widget.index = 2\n"
+        "assert calls == [(1, 20), (2, 20)], calls"
+    )
+    (figure,) = contents(moved, "display_data")
+    assert "image/png" in figure["data"]
+
+
+@pytest.mark.parametrize("values", [[], 2, "weibull"])
+def test_choices_must_be_a_list(values):
+    with pytest.raises(ValueError, match=r"^a is .* Give a list"):
+        explore(print, a=values)
