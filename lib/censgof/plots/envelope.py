@@ -1,0 +1,94 @@
+"""The numbers of a probability plot: its scale, its points and their bootstrap envelope."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from censgof.arrays import Floats
+from censgof.blocks import rows_per_block
+from censgof.fitting import Fit
+from censgof.parallel import pool, stream
+from censgof.residuals import Residuals
+
+_ROUND_SHARES = (0.5, 0.1, 0.9, 0.01, 0.99, 1e-3, 0.999, 1e-4, 0.9999, 1e-5, 0.99999, 1e-6)
+_FINER_SHARES = (0.3, 0.7, 0.05, 0.2, 0.02, 0.005, 0.002, 5e-4, 2e-4, 0.4, 0.6, 0.8)
+
+
+class Paper:
+    """Probability paper: the scale of shares on which a fit is a straight line in log time.
+
+    It inverts a table of the cumulative hazard, so a new family needs no quantile function.
+    """
+
+    @np.errstate(all="ignore")
+    def __init__(self, fit: Fit) -> None:
+        hypothesis, theta = fit._hypothesis, fit._fitted.theta
+        self._origin = theta[0, 0] + np.log(hypothesis.design.unit)
+        self._sigma = theta[0, 1]
+        z = np.sinh(np.linspace(-8, 8, 8001))
+        Y = hypothesis.family.log_cumulative_hazard(z[None].copy(), theta[:, 1])[0]
+        usable = (Y > -700) & (Y < 60)
+        self._z, self._Y = z[usable], Y[usable]
+
+    def time(self, Y: Floats) -> Floats:
+        """The times at which the fit has these log cumulative hazards."""
+        return np.asarray(np.exp(self._origin + self._sigma * np.interp(Y, self._Y, self._z)))
+
+    def height(self, share: ArrayLike) -> Floats:
+        inside = np.clip(np.asarray(share, np.float64), 1e-12, 1 - 1e-12)
+        return np.asarray(np.interp(np.log(-np.log1p(-inside)), self._Y, self._z))
+
+    def share(self, height: ArrayLike) -> Floats:
+        Y = np.interp(np.asarray(height, np.float64), self._z, self._Y)
+        return np.asarray(-np.expm1(-np.exp(Y)))
+
+    def around(self, shares: Floats) -> Floats:
+        """The two ends of an axis that holds these sorted shares."""
+        low, high = self.height([shares[0] / 1.5, min(shares[-1] * 1.2, (1 + 2 * shares[-1]) / 3)])
+        return self.share(np.array([low, high]) + np.array([-0.03, 0.03]) * (high - low))
+
+    def ticks(self, ends: Floats) -> list[float]:
+        """Round shares between the ends, the roundest first, as far as their labels have room."""
+        room = np.ptp(self.height(ends)) / 13
+        ticks: list[float] = []
+        for share in _ROUND_SHARES + _FINER_SHARES:
+            if ends[0] <= share <= ends[1] and all(
+                abs(self.height(ticks) - self.height(share)) > room
+            ):
+                ticks.append(share)
+        return sorted(ticks)
+
+
+def positions(residuals: Residuals) -> Iterator[tuple[Floats, Floats]]:
+    """For each sample, its failures' log residuals and the middles of their Kaplan-Meier jumps."""
+    middles = residuals.G - residuals.w / 2
+    for Y, middle, failed in zip(residuals.Y, middles, residuals.d, strict=True):
+        yield Y[failed], middle[failed]
+
+
+def envelope(fit: Fit, shares: Floats, level: float, size: int, seed: int) -> Floats:
+    """Two rows of pointwise limits for the log residual at which a sample reaches each share.
+
+    The resamples are those of the test: censored and rounded like the sample, and each measured
+    against its own fit.
+    """
+    hypothesis, rows = fit._hypothesis, rows_per_block(fit.sample.n)
+    resample = hypothesis.resampler(fit._fitted)
+
+    @np.errstate(all="ignore")
+    def block(start: int) -> list[Floats]:
+        fitted = resample(stream(seed, start // rows), np.zeros(min(rows, size - start), np.int64))
+        return [_reached(shares, *points) for points in positions(hypothesis.residuals(fitted))]
+
+    with pool() as run:
+        curves = np.concatenate(list(run(partial(block, k) for k in range(0, size, rows))))
+    # This method takes the order statistics that leave exactly 1 - level outside.
+    return np.quantile(curves, [(1 - level) / 2, (1 + level) / 2], axis=0, method="weibull")
+
+
+def _reached(shares: Floats, Y: Floats, own: Floats) -> Floats:
+    """A resample's curve at these shares. Past its last failure it gains hazard as its fit does."""
+    beyond = np.maximum(np.log1p(-own[-1]) - np.log1p(-shares), 0)
+    return np.asarray(np.logaddexp(np.interp(shares, own, Y), np.log(beyond)))
