@@ -1,0 +1,39 @@
+"""The library's statistics on samples that a notebook draws for itself."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from censgof.arrays import Floats
+from censgof.blocks import Design
+from censgof.families import family_named
+from censgof.hypothesis import Fitted, Hypothesis
+from censgof.statistics import Choice, choose, evaluate
+
+
+def statistics_of(
+    lifetimes: Floats,
+    censoring: Floats,
+    family: str,
+    statistics: Choice,
+    *,
+    params: Mapping[str, float] | None = None,
+    tail: str = "none",
+) -> pd.DataFrame:
+    """Censor each row of lifetimes, fit it unless `params` are given, and compute statistics.
+
+    Returns one row a sample and one column a label. A censoring time may be infinite.
+    """
+    law, chosen = family_named(family), choose(statistics)
+    hypothesis = Hypothesis(law, Design(), None if params is None else law.parse(params), tail)
+    with np.errstate(all="ignore"):
+        block = hypothesis.design.observe(np.log(lifetimes), np.log(censoring))
+        theta = hypothesis.estimate(block)
+        if unfitted := np.isnan(theta[:, 0]).sum():
+            raise ValueError(
+                f"{unfitted} of the samples have too few failures to be tested. Use more units "
+                "or less censoring."
+            )
+        values = evaluate(chosen, hypothesis.residuals(Fitted(block, theta)))
+    return pd.DataFrame(values, columns=[statistic.label for statistic in chosen])
