@@ -100,8 +100,8 @@ DESIGNS = {
 
 
 @pytest.mark.parametrize("design", DESIGNS)
+@np.errstate(divide="ignore")
 def test_envelope_holds_its_share_of_a_true_models_points(design):
-    """An envelope that forgot the refitting or the rounding would hold over 90%."""
     rng, inside = np.random.default_rng(1), []
     for seed in range(100):
         fit = censgof.fit(DESIGNS[design](rng.weibull(1.5, 50), rng.uniform(0, 3, 50)), "weibull")

@@ -136,7 +136,9 @@ def _probability(result: Result, level: float, size: int, ax: Axes) -> None:
     ax.set_yscale("function", functions=(paper.height, paper.share))
     label = "Failures, spread in their cells" if rounded else "Failures"
     ax.plot(time, share, "o", color=BLUE, markersize=3, label=label, zorder=3)
-    band = _band(level, "envelope") | ({"linewidth": 6} if share.size == 1 else {})
+    band = _band(level, "envelope")
+    if share.size == 1:  # The envelope of one point has no area.
+        band["linewidth"] = 6
     ax.fill_betweenx(share, early, late, color=GREY, **band)
     ends = paper.around(share)
     ax.plot(paper.time(np.log(-np.log1p(-ends))), ends, color=RED, label=_name(fit))
@@ -148,7 +150,7 @@ def _probability(result: Result, level: float, size: int, ax: Axes) -> None:
     ax.legend(loc="best", **_LEGEND)
 
 
-def _percent(share: float, position: int) -> str:
+def _percent(share: float, position: float) -> str:
     return f"{100 * share:.6g}%"
 
 
@@ -179,7 +181,7 @@ def _null(result: Result, label: str, ax: Axes) -> None:
         ax.axvline(observed, ymax=0.78, color=RED, label=text)
     else:  # Drawn in place, it would squeeze the histogram into a line.
         side, marker = (1, ">") if observed > high else (0, "<")
-        where = {"transform": ax.transAxes, "clip_on": False}
+        where: dict[str, Any] = {"transform": ax.transAxes, "clip_on": False}
         ax.plot([side], [0.05], marker, color=RED, label=f"{text}\n(off the scale)", **where)
     ax.set(title="Null distribution", ylabel="Share of resamples")
     ax.set_ylim(0, 1.35 * max(counts.max(), 1) / null.size)  # Room for the legend.

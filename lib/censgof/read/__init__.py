@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from censgof.read.cells import key, label
+from censgof.read.limits import MAX_GROUPS
 from censgof.read.options import Column, Options, quoted
 from censgof.read.source import load
 from censgof.read.table import Table
@@ -103,6 +104,11 @@ def read_groups(source: object, by: Column, **options: Any) -> dict[str, Sample 
     rows = np.flatnonzero(units.chosen)
     if not rows.size:
         raise ValueError(f"No row is left to group. {' '.join(table.left_out)}")
+    if (size := len(set(keys[rows]))) > MAX_GROUPS:
+        raise ValueError(
+            f"Column {quoted(name)} has {size:,} values, and the limit is {MAX_GROUPS:,} groups. "
+            "Group by a column such as the treatment or the batch."
+        )
     groups: dict[str, Sample | ValueError] = {}
     for _, group in pd.Series(rows).groupby(keys[rows], sort=False):
         title = labels[group.iloc[0]]

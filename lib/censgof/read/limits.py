@@ -7,6 +7,7 @@ MAX_UNPACKED_BYTES = 250_000_000
 MAX_ROWS = MAX_UNITS + 1_000  # room for titles and comments
 MAX_COLUMNS = 16_384  # as in Excel
 MAX_CELLS = 20_000_000
+MAX_GROUPS = 1_000
 
 
 def check_size(size: float, limit: int, what: str) -> None:

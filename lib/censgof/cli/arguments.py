@@ -1,0 +1,206 @@
+"""The command line's options. `make analyse` takes those of an analysis too."""
+
+import os
+import re
+import shlex
+from argparse import (
+    Action,
+    ArgumentParser,
+    ArgumentTypeError,
+    BooleanOptionalAction,
+    Namespace,
+    RawDescriptionHelpFormatter,
+)
+from collections.abc import Callable
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, NoReturn
+
+from censgof.checks import MAX_RESAMPLES
+from censgof.datasets import EXAMPLES
+from censgof.families import FAMILIES
+from censgof.studies import STUDIES
+
+_TEST_EXAMPLES = f"""examples:
+  censgof test leukemia-remission
+  censgof test trial.csv --time days --event status --by arm
+  censgof test life.xlsx --sheet 2 --failure worn cracked --plot fit.png
+  censgof test visits.csv --resolution 7 --rounding up --seed 1 --json
+  censgof test insulating-fluid --censor-at 15 --family exponential --statistics T1 A2
+  censgof test - --family weibull --params shape=2 scale=100 < times.txt
+
+bundled samples: {", ".join(EXAMPLES)}
+exit status: 0 if the analysis ran, whatever its verdict; 2 for bad input"""
+
+_REPRODUCE_EXAMPLES = """examples:
+  censgof reproduce pakyari2023 --samples 2000 --out quick
+  censgof reproduce bothma2022 --greyscale --scheduler tcp://127.0.0.1:8786
+
+studies:
+""" + "\n".join(f"  {study.name:18}{study.title}" for study in STUDIES.values())
+
+_EXAMPLES = """examples:
+  censgof test leukemia-remission
+  censgof test trial.csv --time days --event status --plot fit.png
+  censgof reproduce pakyari2023 --samples 2000
+
+`censgof test --help` and `censgof reproduce --help` list the options."""
+
+
+class _Parser(ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(
+            allow_abbrev=False, formatter_class=RawDescriptionHelpFormatter, **settings
+        )
+
+    def error(self, message: str) -> NoReturn:
+        """One line, like any other mistake: the usage would bury it."""
+        raise ValueError(f"{message}. See `{self.prog} --help`.")
+
+
+def command_parser() -> ArgumentParser:
+    about = "Goodness-of-fit tests for censored lifetimes."
+    parser = _Parser(prog="censgof", description=about, epilog=_EXAMPLES)
+    parser.add_argument("--version", action="version", version=f"censgof {version('censgof')}")
+    commands = parser.add_subparsers(dest="command", metavar="{test,reproduce}", required=True)
+
+    about = "test which families of lifetime laws fit a sample"
+    test = commands.add_parser(
+        "test",
+        prog="censgof test",
+        usage="%(prog)s FILE [options]",
+        help=about,
+        description=f"{about.capitalize()}. Most files need no options.",
+        epilog=_TEST_EXAMPLES,
+    )
+    _add_analysis(test)
+    add = test.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print one JSON object in place of the tables")
+    add("--plot", type=as_path, metavar="FILE", help="draw the plots in a .png, .pdf or .svg file")
+
+    about = "rerun a power study, and write its tables and heatmaps"
+    add = commands.add_parser(
+        "reproduce",
+        prog="censgof reproduce",
+        usage="%(prog)s STUDY [options]",
+        help=about,
+        description=f"{about.capitalize()}. An interrupted run resumes.",
+        epilog=_REPRODUCE_EXAMPLES,
+    ).add_argument
+    add("study", metavar="STUDY", help="one of the studies below")
+    add("--samples", **_whole(1, MAX_RESAMPLES), help="samples a cell (default: the full size)")
+    add(
+        "--out",
+        type=as_path,
+        default="results",
+        metavar="DIR",
+        help="the folder (default: results)",
+    )
+    add("--greyscale", action="store_true", help="draw the heatmaps without colour")
+    add("--seed", **_whole(0), help="the seed (default: the study's own)")
+    add("--workers", **_whole(1, 1024), help="threads (default: one for each core)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler, not on threads")
+    return parser
+
+
+def parse_analysis(file: str, options: str = "") -> Namespace:
+    """The arguments of `censgof test FILE OPTIONS`, but for the options of its output."""
+    try:
+        words = shlex.split(options)
+    except ValueError as error:
+        raise ValueError(f"The options {options!r} cannot be split into words: {error}.") from None
+    parser = _Parser(prog="censgof test", add_help=False)
+    _add_analysis(parser)
+    args = parser.parse_args(words)
+    if args.file is not None:
+        parser.error(f"unrecognized arguments: {args.file}")
+    args.file = file
+    return args
+
+
+def _add_analysis(parser: ArgumentParser) -> None:
+    about = "a text or xlsx file, - for standard input, or a bundled sample"
+    parser.add_argument("file", metavar="FILE", nargs="?", help=about)
+
+    about = "A column or a sheet goes by its name, or by its position from 1."
+    add: Callable[..., Action] = parser.add_argument_group("reading the file", about).add_argument
+    add("--time", metavar="COL", help="the lifetimes")
+    add("--event", metavar="COL", help="the flag, if 1, true or yes means failed")
+    add("--censored", metavar="COL", help="the flag, if 1, true or yes means censored")
+    add("--failure", **_several("CODE"), help='the codes of a failure; "" is the empty cell')
+    add("--count", metavar="COL", help="how many units each row stands for")
+    add("--start", metavar="COL", help="with --end, in place of --time: dates or numbers")
+    add("--end", metavar="COL", help="the date or time of failure or censoring")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--where", **_several("COL=VALUE"), help="keep only these rows")
+    add("--by", metavar="COL", help="test each group of this column on its own")
+    add("--ignore", **_several("COL"), help="columns to pass over")
+    add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
+    add("--dayfirst", action=BooleanOptionalAction, help="whether 03/04/2024 is in April")
+    add("--encoding", metavar="NAME", help="the text's encoding, such as cp1250")
+
+    group = parser.add_argument_group("how the times were observed")
+    add = group.add_argument
+    add("--design", default="random", help="censoring: random (default), type-1 or type-2")
+    add("--limit", **_TIME, help="when a Type-I test ended (default: the censoring time)")
+    add("--resolution", **_TIME, help="the step that times were rounded to")
+    add("--rounding", default="nearest", metavar="WAY", help="nearest (default), up or down")
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--censor-at", **_TIME, help="cut the data to a Type-I test that ended then")
+    add("--censor-after", **_whole(1), help="cut the data to a Type-II test of N failures")
+
+    add = parser.add_argument_group("the test").add_argument
+    add("--family", **_several("NAME"), help=f"any of {', '.join(FAMILIES)} (default: all)")
+    about = "labels such as KS A2 'S1(2)' (default: the recommended test)"
+    add("--statistics", "--statistic", **_several("LABEL"), help=about)
+    add("--params", **_several("NAME=VALUE"), help="test this one law, and fit nothing")
+    about = "last: a censored largest time takes the remaining Kaplan-Meier mass (default: none)"
+    add("--tail", default="none", help=about)
+    add("--resamples", **_whole(1, MAX_RESAMPLES), default=9_999, help="(default: 9999)")
+    add("--seed", **_whole(0), help="repeats a run (default: a new one, which is printed)")
+    add("--workers", **_whole(1, 1024), help="threads (default: one for each core)")
+
+
+def items(values: list[str] | None) -> list[str]:
+    """An option's values, where `a,b` is `a b`."""
+    return [item.strip() for value in values or [] for item in value.split(",") if item.strip()]
+
+
+def codes(values: list[str] | None) -> list[str]:
+    """Like `items` for `1,2`, but a code such as 'dead, other cause' stays whole."""
+    numbers = re.compile(r"\d+(,\d+)+").fullmatch
+    return [
+        code for text in values or [] for code in (text.split(",") if numbers(text) else [text])
+    ]
+
+
+def pairs(flag: str, values: list[str] | None) -> list[tuple[str, str]]:
+    """An option's NAME=VALUE items."""
+    for value in values or []:
+        if "=" not in value[1:]:
+            raise ValueError(f"{flag} {value!r} has no name and value. Write {flag} NAME=VALUE.")
+    return [(name.strip(), rest) for name, _, rest in (v.partition("=") for v in values or [])]
+
+
+def _several(metavar: str) -> dict[str, Any]:
+    return {"action": "extend", "nargs": "+", "metavar": metavar}
+
+
+def _whole(low: int, high: int = 2**128) -> dict[str, Any]:
+    def convert(text: str) -> int:
+        if re.fullmatch(r"\d{1,40}|\d{1,3}([,_]\d{3}){1,9}", text):
+            value = int(text.replace(",", ""))
+            if low <= value <= high:
+                return value
+        top = f" to {high:,}" * (high < 2**128)
+        raise ArgumentTypeError(f"{text!r} is not a whole number from {low}{top}")
+
+    return {"type": convert, "metavar": "N"}
+
+
+def as_path(text: str) -> Path:
+    """With ~ expanded, which a shell leaves alone after an equals sign."""
+    return Path(os.path.expanduser(text))  # noqa: PTH111 (Path.expanduser raises on ~unknown)
+
+
+_TIME: dict[str, Any] = {"type": float, "metavar": "TIME"}
