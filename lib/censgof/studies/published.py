@@ -1,0 +1,76 @@
+"""Our sizes and powers beside the printed ones. data/published/ stays exactly as printed."""
+
+import json
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from censgof.checks import one_of
+from censgof.datasets import DATA
+from censgof.studies import STUDIES
+
+# A cell agrees if it is within so many percentage points of print. The IPCW paper drew 1,000
+# samples a cell, so the difference of two runs has a standard error of up to 2.2 points.
+TOLERANCE = {"bothma2022": 2.5, "bothma2020": 2.5, "cuparic2021": 6.0, "pakyari2023": 2.5}
+
+
+def read_results(study: str, folder: str | PathLike[str]) -> pd.DataFrame:
+    """The table that `reproduce(study, out=folder)` wrote, with its seed in `attrs`."""
+    path = STUDIES[one_of("study", study, STUDIES)].path(Path(folder))
+    if not path.is_file():
+        raise ValueError(f"There is no {path}. Run: censgof reproduce {study} --out {folder}")
+    table = pd.read_csv(path, dtype={"statistic": str}, keep_default_na=False)
+    if (record := path.with_suffix(".json")).is_file():
+        table.attrs["seed"] = json.loads(record.read_text())["seed"]
+    return table
+
+
+def is_quick(study: str, results: pd.DataFrame) -> bool:
+    return bool(results["n_samples"].min() < STUDIES[study].n_samples)
+
+
+def corrections() -> pd.DataFrame:
+    """Printed column headings that we read as another statistic, each with its reason."""
+    return pd.read_csv(DATA / "published" / "corrections.csv", dtype=str)
+
+
+def printed(study: str, corrected: bool = True) -> pd.DataFrame:
+    """A paper's sizes and powers. A correction changes a heading, never a number."""
+    study = one_of("paper", study, TOLERANCE)
+    table = pd.read_csv(DATA / "published" / f"{study}_power.csv")
+    if corrected:
+        heading = table["statistic"].copy()
+        for name, tables, old, new, _ in corrections().itertuples(index=False):
+            if name == study:
+                where = table["table"].astype(str).isin(tables.split()) & (heading == old)
+                table.loc[where, "statistic"] = new
+    return table
+
+
+def beside_print(study: str, results: pd.DataFrame, corrected: bool = True) -> pd.DataFrame:
+    """The cells of `results` that were printed, with `printed`, `difference` and `agrees`."""
+    theirs = printed(study, corrected).rename(columns={"percent": "printed"})
+    keys = list(theirs.columns.drop("printed"))
+    if missing := [key for key in (*keys, "percent") if key not in results]:
+        raise ValueError(
+            f"The results lack {', '.join(missing)}. Give the table of reproduce({study!r})."
+        )
+    cells = results.merge(theirs, on=keys, validate="one_to_one")
+    cells["difference"] = (cells["percent"] - cells["printed"]).round(6)
+    cells["agrees"] = cells["difference"].abs() <= TOLERANCE[study.lower()]
+    cells.attrs = dict(results.attrs)
+    return cells
+
+
+def agreement(cells: pd.DataFrame) -> pd.DataFrame:
+    """For each table of `beside_print`, and for all: how many cells agree, and how closely."""
+    both = pd.concat([cells.astype({"table": str}), cells.assign(table="all")])
+    summary = both.groupby("table").agg(
+        cells=("agrees", "size"),
+        agree=("agrees", "sum"),
+        percent_agree=("agrees", lambda agrees: 100 * agrees.mean()),
+        median_gap=("difference", lambda difference: difference.abs().median()),
+        largest_gap=("difference", lambda difference: difference.abs().max()),
+    )
+    return summary.round(1)
