@@ -8,6 +8,7 @@ import shlex
 import signal
 import subprocess
 import sys
+from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
@@ -22,6 +23,7 @@ import censgof
 from censgof.cli import main
 from censgof.cli.analysis import MOST_PLOTS, Analysis
 from censgof.cli.arguments import command_parser, parse_analysis
+from censgof.studies import STUDIES
 
 ROOT = Path(__file__).parents[1]
 INPUTS = ROOT / "tests" / "data" / "inputs"
@@ -283,16 +285,26 @@ def test_the_manual_has_every_option_and_its_example_is_current(run, capsys):
     assert shown == err + out
 
 
-def test_reproduce_writes_the_librarys_table_and_grey_heatmaps(run):
-    out, err = run("reproduce bothma2020 --samples 40 --seed 5 --greyscale --out 'my results'")
-    assert "quick run" in err
+def test_reproduce_writes_the_librarys_table_and_grey_heatmaps(run, monkeypatch):
+    study = STUDIES["pakyari2023"]  # Cut to one table, because drawing takes seconds a figure.
+    cells = [cell for cell in study.cells() if cell.keys["table"] == 2]
+    monkeypatch.setitem(STUDIES, study.name, replace(study, cells=lambda: cells, n_samples=50))
+    out, err = run("reproduce pakyari2023 --seed 5 --greyscale --out 'my results'")
+    assert "50 samples a cell, seed 5" in err
+    assert "points of print" in err
     table, *written = map(Path, out.splitlines())
-    expected = censgof.reproduce("bothma2020", n_samples=40, rng=5)
+    expected = censgof.reproduce("pakyari2023", n_samples=50, rng=5)
     assert list(pd.read_csv(table)["percent"]) == list(expected["percent"])
     assert {path.suffix for path in written if path.is_file()} == {".png", ".pdf", ".tex"}
     picture = imread(next(path for path in written if path.suffix == ".png"))[..., :3]
     assert picture.std() > 0.05
     assert np.ptp(picture, axis=2).max() < 0.02
+
+
+def test_a_quick_run_does_not_replace_full_size_results(run):
+    Path("pakyari2023_power.csv").write_text(full := "percent,n_samples\n5,100000\n")
+    assert "full-size results" in run("reproduce pakyari2023 --samples 50 --out .", 2)[1]
+    assert Path("pakyari2023_power.csv").read_text() == full
 
 
 def test_version(capsys):

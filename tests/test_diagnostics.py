@@ -57,6 +57,10 @@ def test_survival_curve_and_band_are_scipys(level):
     assert height == pytest.approx(KAPLAN_MEIER.sf.evaluate(time + 1e-6))
 
 
+def test_band_lasts_until_the_last_unit_fails():
+    assert outline(drawn(run(censgof.Sample([1, 2, 9])), "survival")).contains_point((8.9, 1 / 3))
+
+
 @pytest.mark.parametrize("family", LAWS)
 def test_the_fit_is_scipys_law_and_straight_on_its_paper(family):
     result = run(family=family)

@@ -107,11 +107,11 @@ def _reproduce(args: Namespace) -> None:
     table.attrs["seed"] = seed
     _say("Drawing the heatmaps.")
     written = export_study(study.name, table, args.out, greyscale=args.greyscale)
-    if study.name in TOLERANCE:
+    if study.name in TOLERANCE and not quick:  # In a quick run, noise would decide it.
         agrees = beside_print(study.name, table)["agrees"]
         _say(
             f"{agrees.mean():.1%} of {agrees.size:,} cells are within {TOLERANCE[study.name]:g} "
-            f"points of print; the largest Monte Carlo error is {table['percent_se'].max():.1f}."
+            "points of print."
         )
     print(study.path(args.out), *written, sep="\n")
 

@@ -49,6 +49,8 @@ class Analysis:
             raise ValueError(
                 f"No group is a valid sample. {self.title(group)}: {why}" if group else why
             )
+        for group, why in self.skipped.items():  # The notes say how the file was read.
+            self.skipped[group] = why.partition(" Check how the data were read")[0]
 
     @property
     def notes(self) -> list[str]:

@@ -98,6 +98,7 @@ def _survival(fit: Fit, level: float, ax: Axes) -> None:
     survival = np.cumprod(1 - failures / at_risk)
     greenwood = np.cumsum(failures / at_risk / (at_risk - failures))
     spread = np.exp(NormalDist().inv_cdf((1 + level) / 2) * np.sqrt(greenwood) / -np.log(survival))
+    spread[survival == 0] = 1  # Greenwood's formula has no value there.
 
     # A linear axis from 0, unless it would squeeze the failures against one of its ends.
     wide = time[-1] > 200 * np.median(steps)
