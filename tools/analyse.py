@@ -1,0 +1,98 @@
+"""`make analyse`: run the report notebook on DATA with OPTIONS, and leave it and its HTML in OUT.
+
+The three come from the environment, so that no shell ever reads them.
+"""
+
+import html
+import os
+import sys
+from pathlib import Path
+
+import nbconvert
+import nbformat
+import papermill
+from run_notebook import run
+
+from censgof.cli import check_writable, exit_status
+from censgof.cli.analysis import Analysis
+from censgof.cli.arguments import as_path, parse_analysis
+from censgof.files import write_atomically
+
+ROOT = Path(__file__).resolve().parents[1]
+NOTEBOOK = ROOT / "notebooks" / "17_analyse.ipynb"
+
+PAGE = """<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy"
+  content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<title>Goodness of fit: {name}</title>
+<style>
+body {{ font: 16px/1.5 system-ui, sans-serif; color: #222; background: white; max-width: 62rem;
+  margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word; }}
+p, li {{ max-width: 48rem; }}
+h2 {{ margin-top: 2.2rem; border-bottom: 1px solid #ccc; }}
+h3 {{ margin-bottom: 0.3rem; font-size: 1rem; }}
+h2, h3 {{ break-after: avoid; }}
+blockquote {{ margin: 1rem 0; padding: 0.6rem 1rem; border-left: 4px solid #0072b2;
+  background: #f0f6fa; }}
+table {{ border: 0; border-collapse: collapse; font-variant-numeric: tabular-nums; }}
+th, td {{ border: 0; border-bottom: 1px solid #ddd; padding: 0.25rem 0.8rem; text-align: right; }}
+tbody th {{ text-align: left; }}
+pre {{ padding: 0.6rem 1rem; background: #f4f4f4; white-space: pre-wrap; }}
+img {{ max-width: 100%; height: auto; }}
+.output_html:has(table) {{ overflow-x: auto; }}
+.anchor-link {{ display: none; }}
+</style>
+</head>
+<body>
+{body}
+</body>
+</html>
+"""
+
+
+def analyse() -> None:
+    data, options, out = (os.environ.get(name, "") for name in ("DATA", "OPTIONS", "OUT"))
+    if not data:
+        raise ValueError("Name the data: make analyse DATA=file.csv [OPTIONS='--time days'].")
+    if data == "-" or (as_path(data).exists() and not as_path(data).is_file()):
+        raise ValueError(f"DATA is {data!r}, which is no file. Save the data in one, and name it.")
+    analysis = Analysis(parse_analysis(data, options))  # Refuses bad input before a kernel starts.
+    source = Path(analysis.path).absolute()
+    folder = as_path(out) if out else ROOT / "build" / "analyse" / source.name.replace(".", "_")
+    notebook, report = folder / "report.ipynb", folder / "report.html"
+    check_writable(notebook)
+    check_writable(report)
+    print(*analysis.notes, *analysis.advice, "Running the notebook.", sep="\n", file=sys.stderr)
+
+    if analysis.args.seed is None:  # So that the notebook, run again, gives its own numbers.
+        options = f"{options} --seed {analysis.seed}".strip()
+    os.environ.setdefault("TQDM_DISABLE", "")  # A long run shows its progress on the terminal.
+    try:
+        run(NOTEBOOK, notebook, {"data": str(source), "options": options})
+    except papermill.PapermillExecutionError as error:
+        if error.ename != "ValueError":
+            raise
+        raise ValueError(error.evalue) from None
+    write_atomically(report, PAGE.format(name=html.escape(source.name), body=body(notebook)))
+    print(f"Report:   {report}\nNotebook: {notebook}")
+
+
+def body(path: Path) -> str:
+    """The notebook's prose and results, without code, scripts or cells meant for Jupyter."""
+    notebook = nbformat.read(path, as_version=4)
+    notebook.cells = [c for c in notebook.cells if "jupyter-only" not in c.metadata.get("tags", [])]
+    for cell in notebook.cells:
+        if cell.cell_type == "code":  # Streams hold only notices, such as that of compiling.
+            cell.outputs = [output for output in cell.outputs if output.output_type != "stream"]
+    exporter = nbconvert.HTMLExporter(
+        template_name="basic", exclude_input=True, exclude_output_prompt=True
+    )
+    return exporter.from_notebook_node(notebook)[0]
+
+
+if __name__ == "__main__":
+    sys.exit(exit_status(analyse))
