@@ -54,8 +54,8 @@ paper: $(READY) $(if $(SCHEDULER),.venv/extra-dask) ## Run at full size; refresh
 			out=../data/results "scheduler=$$SCHEDULER" || exit; done
 	@$(MAKE) --no-print-directory -j$(JOBS) figures $(NOTEBOOKS:%=refresh-%)
 
-figures: $(READY) ## Redraw figures/ from data/results/
-	$(BIN)/python tools/figures.py data/results figures
+figures: $(READY) ## Redraw figures/ from data/results/ (GREYSCALE=1: in grey, into build/greyscale/)
+	$(BIN)/python tools/figures.py data/results $(if $(GREYSCALE),build/greyscale --greyscale,figures)
 
 analyse: $(READY) ## Report on your data: make analyse DATA=file.csv [OPTIONS='--time days'] [OUT=folder]
 	@$(BIN)/python tools/analyse.py

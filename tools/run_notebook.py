@@ -1,7 +1,8 @@
 """Run a notebook through Papermill: run_notebook.py SOURCE TARGET [name=value ...]
 
 Unlike Papermill alone, this refuses a parameter that the notebook lacks, and leaves no timestamp or
-path in the result. A value is read as JSON unless the notebook's default is text.
+path in the result. A value is read as JSON unless the notebook's default is text. With
+TQDM_DISABLE set but empty, progress bars show on the terminal and stay out of the result.
 """
 
 import ast
@@ -44,6 +45,7 @@ def run(source: Path, target: Path, parameters: dict[str, object]) -> None:
     """The notebook runs in its own folder. It is written only if every cell succeeds."""
     # Kernels start with this interpreter, whether or not its environment is activated.
     os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    watched = os.environ.get("TQDM_DISABLE") == ""
     with tempfile.TemporaryDirectory() as folder:
         notebook = papermill.execute_notebook(
             source.resolve(),
@@ -51,12 +53,15 @@ def run(source: Path, target: Path, parameters: dict[str, object]) -> None:
             parameters,
             kernel_name="python3",
             progress_bar=False,
+            stderr_file=sys.stderr if watched else None,
             request_save_on_cell_execute=False,
             cwd=source.parent,
         )
     notebook.metadata = {"kernelspec": KERNEL, "language_info": {"name": "python"}}
     for index, cell in enumerate(notebook.cells):
         cell.id = f"cell-{index}"
+        if watched and cell.cell_type == "code":
+            cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
         cell.metadata = {k: v for k, v in cell.metadata.items() if k in ("tags", "jupyter") and v}
     write_atomically(target, nbformat.writes(nbformat.from_dict(notebook)) + "\n")
 

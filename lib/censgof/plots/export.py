@@ -77,7 +77,7 @@ def png(figure: Figure, dpi: int = 110) -> bytes:
     full, small = io.BytesIO(), io.BytesIO()
     figure.savefig(full, format="tiff", dpi=dpi)
     plt.close(figure)
-    image = Image.open(full).convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE)
+    image = Image.open(full).convert("RGB").quantize()
     image.save(small, "png", dpi=(dpi, dpi))
     return small.getvalue()
 

@@ -105,10 +105,10 @@ def is_null(study: str, results: pd.DataFrame) -> "pd.Series[bool]":
 
 def run_note(results: pd.DataFrame) -> str:
     seed = f", seed {results.attrs['seed']}" if "seed" in results.attrs else ""
-    error = math.ceil(10 * results["percent_se"].max()) / 10
+    errors = results["percent_se"]
     return (
         f"{results['n_samples'].min():,} samples a cell{seed}; "
-        f"standard errors up to {error:.1f} points."
+        f"standard error {errors.median():.2f} points (median), {errors.max():.2f} at most."
     )
 
 

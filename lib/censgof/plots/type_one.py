@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from censgof.checks import number
+from censgof.checks import MAX_RESAMPLES, count, number
 from censgof.datasets import example
 from censgof.fitting import fit
 from censgof.parallel import Seed, seed_from
@@ -26,6 +26,7 @@ def null_statistics(n: int, failure_share: float, n_samples: int, rng: Seed) -> 
 
     The limit is the time by which `failure_share` of the units are expected to fail.
     """
+    n_samples = count("n_samples", n_samples, 100, MAX_RESAMPLES)
     experiment = Experiment(
         family="exponential",
         lifetime="Exp(1)",
@@ -34,10 +35,11 @@ def null_statistics(n: int, failure_share: float, n_samples: int, rng: Seed) -> 
         limit=-math.log1p(-number("failure_share", failure_share, 0, 1)),
         statistics=_LABELS,
         calibration="monte-carlo",
-        n_samples=n_samples,
+        n_samples=(n_samples + 1) // 2,  # This calibration draws as many again, also from Exp(1).
     )
     simulated = join([task() for task in experiment.tasks(seed_from(rng))])
-    return pd.DataFrame(simulated.observed, columns=_LABELS)
+    both = np.vstack([simulated.observed, simulated.reference])
+    return pd.DataFrame(both[:n_samples], columns=_LABELS)
 
 
 def null_densities(

@@ -1,0 +1,143 @@
+"""What the chapters that derive statistics share, so that their cells hold only mathematics."""
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import pairwise, product
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+from scipy.integrate import quad
+
+from censgof.arrays import Flags, Floats
+from censgof.bootstrap import goodness_of_fit
+from censgof.datasets import DATA, example
+from censgof.fitting import fit
+from censgof.residuals import TAILS
+from censgof.sample import Sample
+from censgof.simulation.censoring import log_censoring_times
+from censgof.simulation.experiment import Experiment, join
+from censgof.simulation.lifetimes import lifetime_law
+from censgof.simulation.power import power
+
+Painter = Callable[[Axes, Floats, Flags, Floats], object]
+_DRAWS = 15
+
+
+def integral(function: Callable[[float], float], edges: ArrayLike) -> float:
+    """SciPy's quadrature from each edge to the next. Put an edge wherever the function jumps."""
+    pieces = pairwise(np.unique(edges))
+    return float(sum(quad(function, *ends, epsabs=1e-14, epsrel=1e-11)[0] for ends in pieces))
+
+
+@np.errstate(divide="ignore")  # Solving for the share probes times that nobody outlives.
+def _draw_samples(lifetime: str, n: int, share: float, rng: np.random.Generator) -> list[Sample]:
+    law, size = lifetime_law(lifetime), (_DRAWS, n)
+    time, end = law.draw(rng, size), np.full(size, np.inf)
+    if share:
+        end = np.exp(log_censoring_times("exponential", law, share)(rng, size))
+    return [Sample(*row) for row in zip(np.minimum(time, end), time <= end, strict=True)]
+
+
+class Contrast:
+    """A sample from the null and one from an alternative, with exponential censoring times.
+
+    Each is the middle one of 15 by the default statistic, so that no seed pictures a fluke.
+    """
+
+    def __init__(
+        self, family: str, null: str, alternative: str, *, n: int, censored_share: float, seed: int
+    ) -> None:
+        self.family, self.seed, rng = family, seed, np.random.default_rng(seed)
+        self.samples: dict[str, Sample] = {}
+        for role, lifetime in {"Null": null, "Alternative": alternative}.items():
+            drawn = _draw_samples(lifetime, n, censored_share, rng)
+            drawn.sort(key=lambda sample: fit(sample, family).statistics().iloc[0])
+            self.samples[f"{role}, {lifetime}"] = drawn[_DRAWS // 2]
+
+    def draw(self, label: str, *painters: Painter) -> None:
+        """One column a sample, headed by its test, and one row for each `painter(ax, R, d, w)`."""
+        size = (7, 0.7 + 1.6 * len(painters))
+        _, axes = plt.subplots(
+            len(painters), 2, figsize=size, dpi=90, sharex="row", sharey="row", squeeze=False
+        )
+        for column, (name, sample) in zip(axes.T, self.samples.items(), strict=True):
+            result = goodness_of_fit(
+                sample, self.family, statistics=label, n_resamples=999, rng=self.seed
+            )
+            value, p, error = result.table[["statistic", "pvalue", "pvalue_se"]].iloc[0]
+            column[0].set_title(f"{name}\n{label} = {value:.3g}, p = {p:.3f} ± {error:.3f}")
+            for ax, paint in zip(column, painters, strict=True):
+                paint(ax, *result.fit.residuals())
+        for left, right in axes:
+            right.set_ylabel("")
+            if left.get_legend_handles_labels()[0]:
+                left.legend()
+
+
+def simulate(family: str, *, rng: int, **settings: Any) -> Floats:
+    """The statistics themselves in the samples that `power` would test: one row a sample."""
+    return join([task() for task in Experiment(family=family, **settings).tasks(rng)]).observed
+
+
+def power_grid(family: str, over: Mapping[str, Sequence[Any]], **fixed: Any) -> pd.DataFrame:
+    """`power` in percent, as `percent` and `se`, for every combination of the arguments `over`."""
+    tables = {
+        values: power(family, **dict(zip(over, values, strict=True)), **fixed)
+        for values in product(*over.values())
+    }
+    table = 100 * pd.concat(tables, names=list(over))
+    return table.rename(columns={"power": "percent", "power_se": "se"})
+
+
+def with_errors(table: pd.DataFrame, across: str) -> pd.DataFrame:
+    """A `power_grid` to read: cells such as "9.8 ± 0.6", with one of its arguments across."""
+    cells = table["percent"].map("{:.1f}".format) + table["se"].map(" ± {:.1f}".format)
+    return pd.DataFrame({key: cells.xs(key, level=across) for key in table.index.unique(across)})
+
+
+def plot_power(ax: Axes, x: ArrayLike, table: pd.DataFrame, **style: Any) -> None:
+    """One curve from a `power_grid`, with bars of two standard errors."""
+    style = {"marker": "o", "markersize": 2.5, "linewidth": 1.1, "elinewidth": 0.7, **style}
+    ax.errorbar(x, table["percent"], 2 * table["se"], **style)
+
+
+def power_beside_print(
+    paper: str, table: int, lifetime: str, censoring: str, labels: Sequence[str], **settings: Any
+) -> pd.DataFrame:
+    """One row of a Bothma paper's power table, and ours in percent with each tail convention."""
+    printed = pd.read_csv(DATA / "published" / f"{paper}_power.csv")
+    row = {"table": table, "lifetime": lifetime, "censoring": censoring}
+    printed = printed[printed[list(row)].eq(pd.Series(row)).all(axis=1)].set_index("statistic")
+    if printed.empty:
+        raise ValueError(f"{paper} has no row {row}. See its file in data/published.")
+    ours = power_grid(
+        {"bothma2020": "exponential", "bothma2022": "weibull"}[paper],
+        {"tail": TAILS},
+        lifetime=lifetime,
+        censoring=censoring,
+        statistics=labels,
+        calibration="monte-carlo" if censoring == "none" else "warp",
+        **{key: printed[key].iloc[0].item() for key in ("n", "alpha", "censored_share")},
+        **settings,
+    )
+    out = printed.loc[list(labels), ["percent"]].rename(columns={"percent": "printed"})
+    for tail in TAILS:
+        out[[tail, f"se ({tail})"]] = ours.xs(tail).to_numpy().round(1)
+    return out
+
+
+def pvalues_beside_print(
+    paper: str, table: int, labels: Sequence[str], **settings: Any
+) -> pd.DataFrame:
+    """The p-values of a Bothma paper's example, and ours with each tail convention."""
+    printed = pd.read_csv(DATA / "published" / "example_results.csv", dtype={"printed": str})
+    printed = printed[(printed["paper"] == paper) & (printed["table"] == table)]
+    sample, family = example(printed["example"].iloc[0]), printed["family"].iloc[0]
+    out = printed.set_index("statistic").loc[list(labels), ["printed"]]
+    for tail in TAILS:
+        ours = goodness_of_fit(sample, family, statistics=labels, tail=tail, **settings).table
+        out[[tail, f"se ({tail})"]] = ours[["pvalue", "pvalue_se"]].to_numpy().round(4)
+    return out

@@ -1,0 +1,43 @@
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+
+import censgof
+from censgof.teaching import lessons
+
+
+def test_integral_crosses_jumps_at_unsorted_and_repeated_edges():
+    assert lessons.integral(np.floor, [2, 0, 1, 1, 3.5]) == pytest.approx(1 + 2 + 1.5, rel=1e-12)
+
+
+def test_contrast_censors_the_stated_share_and_heads_each_column_with_its_test():
+    pair = lessons.Contrast("weibull", "W(2)", "LN(1)", n=1000, censored_share=0.3, seed=1)
+    pair.draw("KS", lambda ax, R, d, w: ax.plot(R, w))
+    axes = plt.gcf().axes
+    plt.close()
+    for ax, sample in zip(axes, pair.samples.values(), strict=True):
+        fitted = censgof.fit(sample, "weibull")
+        assert sample.events / sample.n == pytest.approx(0.7, abs=0.06)
+        assert f"KS = {fitted.statistics('KS').item():.3g}," in ax.get_title()
+        np.testing.assert_array_equal(ax.lines[0].get_xdata(), fitted.residuals()[0])
+
+
+def test_simulate_gives_the_textbook_mean_of_cramer_von_mises():
+    null = {"lifetime": "Exp(1)", "params": {"scale": 1}, "n": 10}
+    values = lessons.simulate("exponential", **null, statistics="CM", n_samples=4000, rng=1)
+    assert values.mean() == pytest.approx(1 / 6, abs=4 * values.std() / 4000**0.5)
+
+
+def test_power_grid_labels_each_cell_with_its_own_arguments():
+    fixed = {"statistics": ["KS", "CM"], "n_samples": 200, "rng": 1}
+    grid = lessons.power_grid(
+        "exponential", {"lifetime": ["W(2)", "LN(1)"], "n": [30, 10]}, **fixed
+    )
+    alone = 100 * censgof.power("exponential", lifetime="W(2)", n=10, **fixed).loc["CM"]
+    cell = lessons.with_errors(grid, across="n").loc[("W(2)", "CM"), 10]
+    assert cell == f"{alone['power']:.1f} ± {alone['power_se']:.1f}"
+
+
+def test_a_row_that_was_not_printed_is_refused():
+    with pytest.raises(ValueError, match="has no row"):
+        lessons.power_beside_print("bothma2022", 7, "HN", "exponential", ["KS"])
