@@ -97,6 +97,11 @@ def test_ambiguous_files_are_refused_with_the_cure():
         ("Suspended?", "FALSE", "TRUE"),
         ("alive", "n", "y"),
         ("fustat", 1, 0),
+        ("not_censored", 1, 0),
+        ("Not failed", 0, 1),
+        ("event_free", "no", "yes"),
+        ("result", "Fail", "Pass"),
+        ("status", "Died of disease", "No evidence of disease"),
         ("status (0=dead, 1=alive)", 0, 1),
         ("Status (1 = censored)", 0, 1),
         ("censor (failed=2)", 2, 1),
@@ -114,6 +119,8 @@ def test_usual_flags(flag):
         (("Censoring", "no", "yes"), {"censored": "censoring"}),
         (("state", 0, 1), {"censored": "state"}),
         (("arrest", 1, 0), {"event": "arrest"}),
+        (("no_event", 0, 1), {"censored": "no_event"}),
+        (("No. failed", 1, 0), {"event": "No. failed"}),
         (("smoking status", 1, 0), {"event": 2}),
         (("event", 1, 2), {"failure": 1}),
         (("event (1 if censored)", 0, 1), {"censored": "event"}),
@@ -131,6 +138,23 @@ def test_doubtful_flags_need_an_option(flag, options):
     with pytest.raises(ValueError, match=r"--(event|failure)"):
         read(flagged(*flag))
     assert units(read(flagged(*flag), **options)) == THREE
+
+
+def test_the_example_of_a_failure_code_is_never_a_survivors_word():
+    with pytest.raises(ValueError, match="--failure dead"):
+        read(flagged("status", "dead", "in remission"))
+    with pytest.raises(ValueError, match="--failure CODE"):
+        read(flagged("status", "worn", "fine"))
+
+
+def test_the_censored_units_are_not_all_left_out():
+    with pytest.raises(ValueError, match=r"Row 3, column 'ttf'.*every censored unit"):
+        read(file("ttf,status / 5,failed / ,running / 13,failed / ,running"))
+
+
+def test_age_in_is_delayed_entry():
+    with pytest.raises(ValueError, match="'age_in' suggests delayed entry"):
+        read(file("age_in,age_out,dead / 60,70,1 / 65,80,0"), time="age_out")
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import pandas as pd
 
 from censgof.read.cells import UNIT
 from censgof.read.flags import is_status, may_be_flag, tells_of_survivors
-from censgof.read.names import FLAGS, TIMES, endpoint, has_legend, role
+from censgof.read.names import FLAGS, TIMES, endpoint, has_legend, may_be_negated, role
 from censgof.read.options import Column, Options, listed, option, quoted
 from censgof.read.table import Table
 
@@ -61,7 +61,9 @@ def flag_column(table: Table, time: str, options: Options) -> tuple[str | None, 
         names = [name for name in clear if role(name) == "cnsr"] or clear or names
     found = choose(table, "event", None, names or [n for n in table.free() if is_status(table, n)])
     # A legend in the header overrules the name, even where it is not understood.
-    return found, "flag" if found is None or has_legend(found) else role(found)
+    if found is None or has_legend(found) or may_be_negated(found):
+        return found, "flag"
+    return found, role(found)
 
 
 def count_column(table: Table, given: Column | None) -> str | None:

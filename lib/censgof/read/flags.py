@@ -13,12 +13,14 @@ from censgof.read.table import Table
 
 _FAILED = re.compile(
     "f|d|fail(ed|ure)?|dead|death|died|deceased|event|relapsed?|recurred|recurrence|progressed"
-    "|progression|broken?|churned|observed|exact|uncensored|ausgefallen|ausfall"
+    "|progression|broken?|churned|observed|exact|uncensored|(died|dead) of disease"
+    "|ausgefallen|ausfall"
 )
 _CENSORED = re.compile(
     "s|c|a|rc|cens|(right ?)?censor(ed)?|susp|suspen(ded|sion)|alive|living|surviv(ed|or|ing)"
     "|running|working|operating|operational|active|in service|ok|intact|run ?out|withdrawn"
     "|lost( to follow ?up)?|ltfu|(disease|event|progression) ?free|unfailed|zensiert"
+    "|pass(ed)?|alive with(out)? disease|no evidence of disease"
 )
 _YES = {"1", "true", "t", "yes", "y", "ja", "wahr", "oui", "vrai", "si", "sí", "verdadero"}
 _NO = {"0", "false", "f", "no", "n", "nein", "falsch", "non", "faux", "falso"}
@@ -75,12 +77,14 @@ def may_be_flag(table: Table, name: str) -> bool:
 def _word(text: str) -> bool | None:
     """True if the word says failed, False if censored, else None. 1:DECEASED is a word too."""
     words = " ".join(re.findall(r"[^\W\d_]+", text)).removeprefix("still ")
+    if re.fullmatch(r"\w\d+", text):  # a label such as F1 or S2
+        return None
+    if _CENSORED.fullmatch(words):
+        return False
     if negated := re.fullmatch("(?:not?|non) (.+)", words):
         meaning = _word(negated[1])
         return None if meaning is None else not meaning
-    if re.fullmatch(r"\w\d+", text):  # a label such as F1 or S2
-        return None
-    return True if _FAILED.fullmatch(words) else False if _CENSORED.fullmatch(words) else None
+    return True if _FAILED.fullmatch(words) else None
 
 
 def _meanings(table: Table, name: str, sense: str, codes: list[str]) -> dict[str, bool]:
@@ -109,10 +113,12 @@ def _meanings(table: Table, name: str, sense: str, codes: list[str]) -> dict[str
         return {"1": False, "2": True}
     odd = min(found - words.keys() - _YES - _NO or found)
     place = table.place(name, int((table.codes(name) == odd).argmax()))
+    # Users copy the example, so it must not be a word that may mean a survivor.
+    example = next((text for text in words if words[text]), odd if odd.isdecimal() else "CODE")
     raise ValueError(
         f"{place}: cannot tell if {quoted(odd)} is a failure; the codes {listed(codes)} may be "
-        f"competing risks. Name the failure codes, as in {option('failure', odd)}, and all others "
-        "count as censored. Left and interval censoring are beyond these tests."
+        f"competing risks. Name the failure codes, as in {option('failure', example)}, and all "
+        "others count as censored. Left and interval censoring are beyond these tests."
     )
 
 

@@ -38,7 +38,16 @@ def lifetimes(table: Table, options: Options) -> list[Part]:
     if counts := columns.count_column(table, options.count):
         count = _counts(table, counts, options)
         table.notes.append(f"Each row stands for as many units as column {quoted(counts)} says.")
-    return [Part(name, time, _events(table, name, marked, options), count)]
+    event = _events(table, name, marked, options)
+    censored = event == 0
+    if censored.sum() > 1 and np.isnan(time[censored]).all():  # A column of failure times only.
+        table.refuse(
+            censored,
+            name,
+            "is missing, as for every censored unit, and to leave them all out would shorten the "
+            "lifetimes. Enter in this column when each was last seen.",
+        )
+    return [Part(name, time, event, count)]
 
 
 def _times(table: Table, options: Options) -> tuple[str, Floats, Flags]:

@@ -13,7 +13,7 @@ _FLAG = "( (flag|ind|indicator|status|code|event|observed|occurred|yn|count))?"
 _WHEN = "(date|dt|time|datetime|timestamp|at|on)"
 _BEGIN = (
     "start(ed)?|begin|entry|enter(ed)?|install(ed|ation)?|in service|enrol+(ed|ment)?|diagnosis"
-    "|randomi[sz](ed|ation)|commissioned|from"
+    "|randomi[sz](ed|ation)|commissioned|surgery|from"
 )
 _FINISH = "end(ed)?|stop(ped)?|exit|finish(ed)?|remov(ed|al)|last (seen|contact|follow ?up)|to"
 
@@ -22,14 +22,14 @@ _PATTERNS = {
     "interval": "(time )?(left|right|lower|upper)( (time|bound|limit|end ?point))?|l|r|t[lr]"
     "|time ?2|[lru] ?time|interval .*|left censor.*|last inspect.*",
     "entry": rf".*truncat.*|(left )?trunc|delayed entry|t ?0|time ?0|age (at )?(entry|start)"
-    rf"|(entry|start) (age|{UNIT})|ageentry",
+    rf"|(entry|start) (age|{UNIT})|ageentry|(age|time) ?in",
     "start": rf"({_WHEN} (of )?|t ?)?({_BEGIN})( ?{_WHEN})?",
     "end": rf"({_WHEN} (of )?|t ?)?({_FINISH})( ?{_WHEN})?|adt|date (of )?({_FAILED})"
     rf"|({_FAILED}) (date|at|on)",
     "cnsr": "cnsr",
-    "event": rf"(is |has |({_ENDPOINT}) )?{_TALLY}({_FAILED}|uncensored|observed){_FLAG}"
-    "|e|d|delta|δ|fustat|ausfall|ausgefallen|ereignis",
-    "censored": rf"(is )?{_TALLY}({_CENSORED}){_FLAG}|zensiert",
+    "event": rf"(is |has |({_ENDPOINT}) )?{_TALLY}({_FAILED}|(un|not )censored|observed){_FLAG}"
+    "|e|d|delta|δ|fu?stat|ausfall|ausgefallen|ereignis",
+    "censored": rf"(is |still )?{_TALLY}({_CENSORED}){_FLAG}|not ({_FAILED})|event free|zensiert",
     "status": rf"(({_ENDPOINT}|vital|(overall )?surv(ival)?) ?)?status",
     # These hold the flag, but do not say which way round.
     "flag": rf"(.* )?(cens|censor|censoring|censorship)( (type|id))?{_FLAG}|c|state|outcome|flag"
@@ -78,6 +78,11 @@ def endpoint(name: str) -> str:
 def has_legend(name: str) -> bool:
     """Does the name explain its codes, as "status (1 if censored)" does?"""
     return bool(re.search(r"=|[(\[](?=.*\d).*[^\W\d]{3}", name))
+
+
+def may_be_negated(name: str) -> bool:
+    """Does the name start with a "no", which is "not" in no_event and "number" in No. failed?"""
+    return bool(re.match(r"((is|has) )?no (?!of )", _words(name)))
 
 
 def is_plural(name: str) -> bool:
