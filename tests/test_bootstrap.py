@@ -150,7 +150,7 @@ def test_a_coarse_grid_is_named_unless_it_is_given():
 
 @pytest.mark.filterwarnings("ignore::censgof.cautions.Caution")
 @pytest.mark.parametrize("family", ["weibull", "loglogistic", "gamma"])
-@pytest.mark.parametrize("params", [{"shape": 500, "scale": 1}, {"shape": 2, "scale": 1e-150}])
+@pytest.mark.parametrize("params", [{"shape": 500, "scale": 0.1}, {"shape": 2, "scale": 1e-150}])
 def test_an_absurd_simple_null_is_rejected(family, params):
     options = {"statistics": ["default", "A2", "KS"], "n_resamples": 99, "rng": 1}
     table = goodness_of_fit(REMISSION, family, params=params, **options).table

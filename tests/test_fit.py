@@ -69,7 +69,7 @@ def awkward():
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-@pytest.mark.parametrize("sample", awkward(), ids=["few", "decades", "steep", "two", "tied"])
+@pytest.mark.parametrize("sample", list(awkward()), ids=["few", "decades", "steep", "two", "tied"])
 def test_awkward_samples_reach_a_maximum(family, sample):
     fit = censgof.fit(sample, family)
     # SciPy's gamma density loses digits at the steep sample's shape of about 1e9.

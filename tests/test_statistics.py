@@ -32,7 +32,7 @@ def censored(lifetimes, rng):
     return Sample(np.minimum(lifetimes, limits), lifetimes <= limits)
 
 
-@pytest.mark.parametrize("row", VALUES.itertuples(), ids=lambda row: row.statistic)
+@pytest.mark.parametrize("row", list(VALUES.itertuples()), ids=lambda row: row.statistic)
 def test_values_from_a_second_implementation(row):
     sample = censgof.example(row.example)
     if row.censor_at > 0:

@@ -11,6 +11,7 @@ import numpy as np
 
 from censgof.arrays import Flags, Floats, Ints
 from censgof.compiled import inline, kernel
+from censgof.elementary import exp, log
 from censgof.grid import Grid
 from censgof.sample import Sample
 
@@ -122,14 +123,14 @@ class Design:
     def _to_middle(self, x: Floats) -> Floats:
         if self.grid is None:
             return x
-        return np.log(self.grid.middle(self.grid.record(self.unit * np.exp(x))) / self.unit)
+        return log(self.grid.middle(self.grid.record(self.unit * exp(x))) / self.unit)
 
     def cells(self, x: Floats, block: Block) -> tuple[Floats, Floats]:
         """The log times between which the block's failures at `x` happened."""
         assert self.grid is not None
-        low, high = self.grid.cell(self.grid.record(self.unit * np.exp(x)))
+        low, high = self.grid.cell(self.grid.record(self.unit * exp(x)))
         end = np.where(block.d[:, -1:], self.limit, block.x[:, -1:])
-        return np.log(low / self.unit), np.minimum(np.log(high / self.unit), end)
+        return log(low / self.unit), np.minimum(log(high / self.unit), end)
 
 
 def _log_ratio(time: Floats, unit: float) -> Floats:

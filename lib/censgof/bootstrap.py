@@ -14,11 +14,11 @@ from censgof.checks import MAX_RESAMPLES, count, one_of
 from censgof.families import FAMILIES, family_named
 from censgof.fitting import Fit, as_sample, fit
 from censgof.parallel import Seed, pool, progress, seed_from, stream
-from censgof.pvalues import calibrate_smallest, pvalue, standard_error
+from censgof.pvalues import calibrate_smallest, calibrated_error, pvalue, standard_error
 from censgof.residuals import TAILS
 from censgof.result import Comparison, Result
 from censgof.sample import Sample
-from censgof.statistics import Choice, Statistic, check_applicable, choose, evaluate
+from censgof.statistics import Choice, Statistic, check_design, choose, evaluate
 
 
 def goodness_of_fit(
@@ -71,7 +71,7 @@ def compare(
     A family that cannot be fitted or tested is reported in the result and does not stop the rest.
     """
     sample, run = as_sample(sample), _Bootstrap(statistics, tail, n_resamples, rng, workers)
-    check_applicable(run.statistics, "", False, sample.design)
+    check_design(run.statistics, sample.design)
     asked = FAMILIES if families is None else [families] if isinstance(families, str) else families
     results, errors = {}, {}
     for name in [family_named(family).name for family in asked]:
@@ -102,11 +102,7 @@ class _Bootstrap:
         self.workers = None if workers is None else count("workers", workers, 1, 1024)
 
     def test(self, fit: Fit) -> Result:
-        check_applicable(self.statistics, fit.family, fit.simple, fit.sample.design)
-        with np.errstate(all="ignore"):
-            observed = evaluate(self.statistics, fit._with_tail(self.tail).residuals(fit._fitted))[
-                0
-            ]
+        observed = np.asarray(fit.statistics(self.statistics, tail=self.tail), float)
         null, redrawn = self._simulate(fit)
         labels = pd.Index([statistic.label for statistic in self.statistics], name="label")
         ways = [statistic.rejects for statistic in self.statistics]
@@ -115,10 +111,7 @@ class _Bootstrap:
         overall, error = p[0], errors[0]
         if len(ways) > 1:
             overall = calibrate_smallest(min(p), observed, null, ways)
-            # The smallest p-value's own error carries over, scaled as calibration scales it.
-            carried = errors[np.argmin(p)] * (1 - overall) * -np.log1p(-min(overall, 0.999999))
-            carried /= max((1 - min(p)) * -np.log1p(-min(min(p), 0.999999)), 1e-300)
-            error = max(standard_error(overall, self.size), float(carried))
+            error = calibrated_error(overall, min(p), errors[np.argmin(p)], self.size)
         return Result(
             fit=fit,
             table=pd.DataFrame({"statistic": observed, "pvalue": p, "pvalue_se": errors}, labels),

@@ -31,6 +31,7 @@ def cautions(fit: Fit) -> list[str]:
     return found
 
 
+@np.errstate(all="ignore")
 def coarseness(fit: Fit, step: float) -> float:
     """The failures expected in the fullest cell of the grid, over the square root of them all.
 
@@ -40,4 +41,4 @@ def coarseness(fit: Fit, step: float) -> float:
     ends = np.append(step, np.unique(time))
     at_risk = time.size - np.searchsorted(time, ends - step / 2)
     spent = fit.cumulative_hazard(ends) - fit.cumulative_hazard(ends - step)
-    return float((at_risk * -np.expm1(-spent)).max() / np.sqrt(fit.sample.events))
+    return float(np.nanmax(at_risk * -np.expm1(-spent)) / np.sqrt(fit.sample.events))

@@ -1,12 +1,10 @@
 """How kernels are compiled: cached, free of the GIL, and open to vectorisation."""
 
-import math
 import sys
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
 from numba.core import event
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -31,25 +29,6 @@ def inline(function: F) -> F:
 def template(function: F) -> F:
     """Like `inline`, for a function that takes a function: its callers can still be cached."""
     return cast(F, numba.njit(inline="always", **_OPTIONS)(function))
-
-
-_TAYLOR = tuple(1 / math.factorial(k) for k in range(13))
-
-
-@inline
-def exp(x: float) -> float:
-    """e^x to 1e-13, flushed to 0 below e^-600 and capped at e^700.
-
-    A call to the C library's exp keeps a loop scalar; this one runs several lanes at once.
-    """
-    y = -600.0 if x < -600.0 else 700.0 if x > 700.0 else x
-    k = np.floor(y * (1 / math.log(2)) + 0.5)
-    r = y - k * math.log(2)
-    c, r2 = _TAYLOR, r * r
-    even = c[0] + r2 * (c[2] + r2 * (c[4] + r2 * (c[6] + r2 * (c[8] + r2 * (c[10] + r2 * c[12])))))
-    odd = c[1] + r2 * (c[3] + r2 * (c[5] + r2 * (c[7] + r2 * (c[9] + r2 * c[11]))))
-    power_of_two: float = np.int64((np.int32(k) + 1023) << 52).view(np.float64)
-    return 0.0 if x < -600.0 else (even + r * odd) * power_of_two
 
 
 class _Notice(event.Listener):  # type: ignore[misc]

@@ -9,6 +9,7 @@ import numpy as np
 from censgof.arrays import Flags, Floats, Ints
 from censgof.blocks import Block, Design, sort
 from censgof.compiled import kernel
+from censgof.elementary import TINY, exp, expm1, log, log1p
 from censgof.families.base import Family
 from censgof.families.likelihood import estimate
 from censgof.residuals import Residuals, kaplan_meier
@@ -143,6 +144,6 @@ def _places(x: Floats, d: Flags) -> Floats:
 
 def _spread(low: Floats, high: Floats, places: Floats) -> Floats:
     """Puts the failures that share a cell at evenly spaced quantiles of the fitted law in it."""
-    start = np.exp(low)
-    Y = np.log(start - np.log1p(places * np.expm1(start - np.exp(high))))
-    return np.where((low < high) & (np.abs(high) < 600), np.minimum(Y, high), high)
+    start = exp(low)
+    Y = log(start - log1p(places * expm1(start - exp(high))))
+    return np.where((low < high) & (np.abs(high) < -TINY), np.minimum(Y, high), high)

@@ -35,17 +35,29 @@ def calibrate_smallest(
     smallest: float, observed: Floats, null: Floats, rejects: Sequence[Rejects]
 ) -> float:
     """The share of samples, the observed one included, whose own smallest p-value is as small."""
+    if smallest >= 1:
+        return 1.0
     size = 1 + len(null)
     extreme = np.zeros(size, np.bool_)
     extreme[0] = True
     for column, way in enumerate(rejects):
         scores = tails(np.append(observed[column], null[:, column]), way)
         rank = round(smallest * size) // len(scores)  # So many may be at least as extreme.
-        if smallest >= 1:
-            return 1.0
         for score in scores:
             extreme |= just_below(score) > np.partition(score, size - 1 - rank)[size - 1 - rank]
     return max(float(extreme.mean()), smallest)
+
+
+def calibrated_error(overall: float, smallest: float, its_error: float, resamples: int) -> float:
+    """The smallest p-value's own error carries over, scaled as calibration scales it.
+
+    The scale is the slope of 1 - (1 - smallest)^m, for the m that gives `overall`.
+    """
+    error = standard_error(overall, resamples)
+    if overall == 1:
+        return error
+    m = np.log1p(-overall) / np.log1p(-smallest)
+    return max(error, float(its_error * m * (1 - overall) / (1 - smallest)))
 
 
 def just_below(values: Floats) -> Floats:

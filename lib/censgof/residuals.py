@@ -8,6 +8,7 @@ import numpy as np
 
 from censgof.arrays import Flags, Floats
 from censgof.compiled import kernel
+from censgof.elementary import TINY, exp, expm1, log
 
 TAILS = ("none", "last")
 _Y_MAX = 60.0  # Only a wildly wrong simple null gets here, and R^8 must not overflow.
@@ -49,20 +50,20 @@ class Residuals:
     @property
     @shared
     def R(self) -> Floats:
-        return np.exp(self.Y)
+        return exp(self.Y)
 
     @property
     @shared
     def U(self) -> Floats:
         """The fitted distribution function."""
-        return np.negative(np.expm1(np.negative(self.R)))
+        return -expm1(-self.R)
 
     @property
     @shared
     def log_U(self) -> Floats:
-        if self.Y[:, 0].min() > -700:
-            return np.log(self.U)
-        return np.where(self.Y > -700, np.log(self.U), self.Y)
+        if self.Y[:, 0].min() > TINY:
+            return log(self.U)
+        return np.where(self.Y > TINY, log(self.U), self.Y)
 
     @property
     def w(self) -> Floats:

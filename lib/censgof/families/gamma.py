@@ -10,7 +10,8 @@ import math
 import numpy as np
 
 from censgof.arrays import Flags, Floats
-from censgof.compiled import exp, inline, kernel
+from censgof.compiled import inline, kernel
+from censgof.elementary import exp, log, log1p, scalar_exp
 from censgof.families.base import Family
 
 
@@ -21,14 +22,14 @@ class Gamma(Family):
     def draw(self, rng: np.random.Generator, sigma: Floats, n: int) -> Floats:
         # Gamma(k) is Gamma(k + 1) U^(1/k), whose log does not underflow for a small k.
         k, size = _shape(sigma)[:, None], (len(sigma), n)
-        eta = np.log(rng.standard_gamma(k + 1, size) / k) + np.log(rng.random(size)) / k
+        eta = log(rng.standard_gamma(k + 1, size) / k) + log(rng.random(size)) / k
         return eta / sigma[:, None]
 
     def log_cumulative_hazard(self, z: Floats, sigma: Floats) -> Floats:
         log_density, ratio, upper = _tails(z, sigma.copy())
-        log_tail = log_density + np.log(ratio)
-        lower = np.where(log_tail < -40, log_tail, np.log(-np.log1p(-np.exp(log_tail))))
-        return np.where(upper, np.log(-log_tail), lower)
+        log_tail = log_density + log(ratio)
+        lower = np.where(log_tail < -40, log_tail, log(-log1p(-exp(log_tail))))
+        return np.where(upper, log(-log_tail), lower)
 
     def log_density(self, z: Floats, sigma: Floats) -> tuple[Floats, Floats, Floats]:
         return _log_density(z, sigma.copy())
@@ -51,7 +52,7 @@ def _excess(eta: float) -> float:
     """e^eta - 1 - eta, without cancellation near 0."""
     tail = 1 / 120 + eta * (1 / 720 + eta * (1 / 5040 + eta * (1 / 40320 + eta / 362880)))
     series = eta * eta * (1 / 2 + eta * (1 / 6 + eta * (1 / 24 + eta * tail)))
-    return series if abs(eta) < 0.08 else exp(eta) - 1 - eta
+    return series if abs(eta) < 0.08 else scalar_exp(eta) - 1 - eta
 
 
 @inline
@@ -140,12 +141,13 @@ def _tails(z: Floats, sigma: Floats) -> tuple[Floats, Floats, Flags]:
         reach = -0.2 if k > 2000 else math.log((k + 4 + 2.5 * math.sqrt(k)) / k)
         for j in range(z.shape[1]):
             eta = s * z[i, j]
-            density[i, j], near[j] = peak - k * _excess(eta), k * exp(eta) if eta < reach else 0.0
+            density[i, j] = peak - k * _excess(eta)
+            near[j] = k * scalar_exp(eta) if eta < reach else 0.0
         _lower_ratios(near, k, ratio[i])
         for j in range(z.shape[1]):
             eta = s * z[i, j]
             if eta >= reach and k > 2000 and eta < 0.2:
                 ratio[i, j], upper[i, j] = _temme_ratio(eta, k), eta > 0
             elif eta >= reach:
-                ratio[i, j], upper[i, j] = _upper_ratio(k * exp(min(eta, 600.0)), k), True
+                ratio[i, j], upper[i, j] = _upper_ratio(k * scalar_exp(min(eta, 600.0)), k), True
     return density, ratio, upper

@@ -5,6 +5,7 @@ import numpy as np
 from censgof.arrays import Flags, Floats, Ints
 from censgof.blocks import Block, Design
 from censgof.compiled import kernel
+from censgof.elementary import exp, expm1, log
 from censgof.families.base import Family, standardise
 from censgof.families.weibull import Weibull
 
@@ -38,8 +39,8 @@ class Likelihood:
 
     def _terms(self, theta: Floats, rows: Ints | slice) -> Floats:
         z, Y, density, slope = self._at(self.censored_at[rows], theta)
-        R = np.exp(Y)
-        hazard = np.exp(density + R)
+        R = exp(Y)
+        hazard = exp(density + R)
         terms = _sums(z, -R, -hazard, -hazard * (slope + hazard), self.censored[rows])
         failed = self.failed[rows]
         if self.cells is not None:
@@ -53,9 +54,9 @@ class Likelihood:
 
     def _cell_terms(self, theta: Floats, cells: Floats, failed: Floats) -> Floats:
         (z0, Y0, density0, slope0), (z1, Y1, density1, slope1) = (self._at(x, theta) for x in cells)
-        spent = Y1 + np.log(-np.expm1(Y0 - Y1))
-        log_mass = np.where(spent < -40, spent, np.log(-np.expm1(-np.exp(spent)))) - np.exp(Y0)
-        p0, p1 = -np.exp(density0 - log_mass), np.exp(density1 - log_mass)
+        spent = Y1 + log(-expm1(Y0 - Y1))
+        log_mass = np.where(spent < -40, spent, log(-expm1(-exp(spent)))) - exp(Y0)
+        p0, p1 = -exp(density0 - log_mass), exp(density1 - log_mass)
         terms = _sums(z0, log_mass, p0, p0 * slope0, failed)
         terms[:, 1:] += _sums(z1, log_mass, p1, p1 * slope1, failed)[:, 1:]
         a, b = -(p0 + p1), p0 * z0 + p1 * z1
@@ -77,14 +78,15 @@ class Likelihood:
     def has_maximum(self) -> Flags:
         """False where the likelihood keeps growing as the law shrinks to a point, or spreads."""
         x, d = self.block
-        first = x[np.arange(len(x)), d.argmax(axis=1)]
         if self.cells is None:
-            return d.any(axis=1) & (first < x[:, -1])
-        last_start = self.cells[0, :, -1]
-        reached = np.maximum(last_start, np.where(d, -np.inf, x).max(axis=1))
-        if len(self.family.parameters) == 1:
-            return d.any(axis=1) & (reached > -np.inf)
-        return d.any(axis=1) & (reached > self.cells[1, :, 0] + 1e-14) & (last_start > -np.inf)
+            bounded = x[np.arange(len(x)), d.argmax(axis=1)] < x[:, -1]
+        else:
+            last_start = self.cells[0, :, -1]
+            reached = np.maximum(last_start, np.where(d, -np.inf, x).max(axis=1))
+            bounded = reached > -np.inf
+            if len(self.family.parameters) == 2:
+                bounded = (reached > self.cells[1, :, 0] + 1e-14) & (last_start > -np.inf)
+        return np.asarray(d.any(axis=1) & bounded)
 
 
 def estimate(family: Family, block: Block, design: Design, start: Floats | None = None) -> Floats:

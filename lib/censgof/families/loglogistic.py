@@ -3,6 +3,7 @@
 import numpy as np
 
 from censgof.arrays import Floats
+from censgof.elementary import exp, log, log1p
 from censgof.families.base import Family
 
 
@@ -11,13 +12,13 @@ class Loglogistic(Family):
 
     def draw(self, rng: np.random.Generator, sigma: Floats, n: int) -> Floats:
         u = rng.random((len(sigma), n))
-        return np.log(u / (1 - u))
+        return log(u / (1 - u))
 
     def log_cumulative_hazard(self, z: Floats, sigma: Floats) -> Floats:
-        return np.where(z < -40, z, np.log(np.maximum(z, 0) + np.log1p(np.exp(-np.abs(z)))))
+        return np.where(z < -40, z, log(np.maximum(z, 0) + log1p(exp(-np.abs(z)))))
 
     def log_density(self, z: Floats, sigma: Floats) -> tuple[Floats, Floats, Floats]:
         left = -np.abs(z)
-        odds = np.exp(left)
+        odds = exp(left)
         q = 1 / (1 + odds)
-        return left + 2 * np.log(q), np.copysign((1 - odds) * q, -z), -2 * odds * q * q
+        return left + 2 * log(q), np.copysign((1 - odds) * q, -z), -2 * odds * q * q

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from censgof.arrays import Floats
+from censgof.elementary import log
 from censgof.families.base import Family
 
 
@@ -15,7 +16,7 @@ class Lognormal(Family):
         return rng.standard_normal((len(sigma), n))
 
     def log_cumulative_hazard(self, z: Floats, sigma: Floats) -> Floats:
-        y: Floats = np.log(-log_ndtr(-z))
+        y: Floats = log(-log_ndtr(-z))
         early = z < -30  # The hazard is about to underflow, and equals the cdf.
         y[early] = log_ndtr(z[early])
         return y

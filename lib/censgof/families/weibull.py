@@ -6,7 +6,8 @@ import numpy as np
 
 from censgof.arrays import Flags, Floats
 from censgof.blocks import Block
-from censgof.compiled import exp, inline, kernel
+from censgof.compiled import inline, kernel
+from censgof.elementary import exp, log, scalar_exp
 from censgof.families.base import Family
 
 
@@ -14,14 +15,13 @@ class Weibull(Family):
     name, title = "weibull", "Weibull"
 
     def draw(self, rng: np.random.Generator, sigma: Floats, n: int) -> Floats:
-        z = rng.random((len(sigma), n))  # Two vector logs beat NumPy's exponential generator.
-        return np.log(np.negative(np.log(z, out=z), out=z), out=z)
+        return log(-log(rng.random((len(sigma), n))))  # Beats NumPy's exponential generator.
 
     def log_cumulative_hazard(self, z: Floats, sigma: Floats) -> Floats:
         return z
 
     def log_density(self, z: Floats, sigma: Floats) -> tuple[Floats, Floats, Floats]:
-        hazard = np.exp(z)
+        hazard = exp(z)
         return z - hazard, 1 - hazard, -hazard
 
     def solve(self, block: Block, start: Floats | None) -> Floats:
@@ -35,7 +35,7 @@ class Exponential(Weibull):
 
     def solve(self, block: Block, start: Floats | None) -> Floats:
         top = block.x[:, -1]
-        mean = np.exp(block.x - top[:, None]).sum(axis=1) / block.d.sum(axis=1)
+        mean = exp(block.x - top[:, None]).sum(axis=1) / block.d.sum(axis=1)
         return np.column_stack([top + np.log(mean), np.ones(len(top))])
 
     def to_params(self, mu: float, sigma: float) -> tuple[float, ...]:
@@ -51,7 +51,7 @@ def _cumulants(x: Floats, top: float, k: float) -> tuple[float, float, float, fl
     s0 = s1 = s2 = s3 = 0.0
     for j in range(x.size):
         v = x[j] - top
-        e = exp(k * v)
+        e = scalar_exp(k * v)
         s0, s1, s2, s3 = s0 + e, s1 + e * v, s2 + e * v * v, s3 + e * v * v * v
     mean, square = s1 / s0, s2 / s0
     return s0, mean, square - mean * mean, s3 / s0 - mean * (3 * square - 2 * mean * mean)

@@ -7,6 +7,7 @@ import numpy as np
 import scipy  # Loads `scipy.optimize` on first use.
 
 from censgof.arrays import Floats
+from censgof.elementary import log
 from censgof.simulation.lifetimes import Law, Shape, lindley
 
 Draw = Callable[[np.random.Generator, Shape], Floats]
@@ -31,7 +32,7 @@ def log_censoring_times(name: str, lifetime: Law, share: float) -> Draw:
     if name == "koziol-green":
         return _koziol_green(lifetime, share / (1 - share))
     law = _LAWS[name](censoring_parameter(name, lifetime, share))
-    return lambda rng, size: np.log(law.draw(rng, size))
+    return lambda rng, size: log(law.draw(rng, size))
 
 
 def censoring_parameter(name: str, lifetime: Law, share: float) -> float:
@@ -64,7 +65,7 @@ def _koziol_green(lifetime: Law, beta: float) -> Draw:
     slope = np.append(np.diff(x), 0)
 
     def draw(rng: np.random.Generator, size: Shape) -> Floats:
-        Y = np.log(rng.standard_exponential(size) / beta)
+        Y = log(rng.standard_exponential(size) / beta)
         place = np.clip((Y - first) / step, 0, x.size - 1)
         below = place.astype(np.intp)
         return np.asarray(x[below] + slope[below] * (place - below))

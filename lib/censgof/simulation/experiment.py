@@ -13,6 +13,7 @@ from scipy.special import chdtrc
 from censgof.arrays import Floats, Ints
 from censgof.blocks import Block, Design, rows_per_block
 from censgof.checks import MAX_RESAMPLES, MAX_UNITS, count, number, one_of
+from censgof.elementary import exp, log
 from censgof.families import family_named
 from censgof.grid import ROUNDINGS, Grid
 from censgof.hypothesis import Fitted, Hypothesis
@@ -185,7 +186,7 @@ class Experiment:
 
         def draw(rows: Ints) -> Block:
             size = (rows.size, self.n)
-            lifetimes, censoring = np.log(np.maximum(law.draw(rng, size), 1e-300)), None
+            lifetimes, censoring = log(np.maximum(law.draw(rng, size), 1e-300)), None
             if share and self.censoring in RANDOM_CENSORING:
                 censoring = log_censoring_times(self.censoring, law, share)(rng, size)
             x, d = block = exact.observe(lifetimes, censoring)
@@ -193,7 +194,7 @@ class Experiment:
                 raise ValueError("Some of these lifetimes never end. Give a larger censored_share.")
             if grid is None:
                 return block
-            recorded = grid.record(np.exp(x))
+            recorded = grid.record(exp(x))
             if self.ignore_rounding:  # Without a resolution, a 0 has to become something else.
                 recorded = np.maximum(recorded, grid.step / 2)
             return stated.load(recorded, d)

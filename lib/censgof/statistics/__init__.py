@@ -15,6 +15,7 @@ from censgof.residuals import Residuals
 from censgof.statistics import edf, ipcw, stein, transforms, type_one
 
 Rejects = Literal["large", "absolute", "equal tails"]
+Needs = Literal["type-1", "no fitted Weibull shape", ""]
 Own = Callable[[Floats, Flags, Floats], ArrayLike]
 
 
@@ -23,7 +24,7 @@ class Statistic:
     label: str
     compute: Callable[[Residuals], Floats]
     rejects: Rejects = "large"
-    needs: Literal["type-1", "no fitted Weibull shape", ""] = ""
+    needs: Needs = ""
     own: bool = False
 
 
@@ -34,7 +35,7 @@ class _Entry(NamedTuple):
     function: Callable[..., Floats]
     tuning: Callable[[str, float], float] | None = None
     rejects: Rejects = "large"
-    needs: Literal["type-1", "no fitted Weibull shape", ""] = ""
+    needs: Needs = ""
 
 
 # Beyond these bounds rounding error, not the data, would decide the value.
@@ -98,9 +99,7 @@ def choose(choice: Choice) -> tuple[Statistic, ...]:
     return chosen
 
 
-def check_applicable(
-    statistics: Iterable[Statistic], family: str, simple: bool, design: str
-) -> None:
+def check_design(statistics: Sequence[Statistic], design: str) -> None:
     for statistic in statistics:
         if statistic.needs == "type-1" and design != "type-1":
             raise ValueError(
@@ -108,6 +107,13 @@ def check_applicable(
                 f"{design!r}. Declare design 'type-1', use censor_at(limit), or choose another "
                 "statistic."
             )
+
+
+def check_applicable(
+    statistics: Sequence[Statistic], family: str, simple: bool, design: str
+) -> None:
+    check_design(statistics, design)
+    for statistic in statistics:
         if statistic.needs == "no fitted Weibull shape" and family == "weibull" and not simple:
             raise ValueError(
                 f"{statistic.label} is the score of the Weibull shape, which a Weibull fit makes "
@@ -122,8 +128,9 @@ def evaluate(statistics: Sequence[Statistic], residuals: Residuals) -> Floats:
         values[:, column] = statistic.compute(residuals)
     if (missing := np.isnan(values).any(axis=0)).any():
         raise ValueError(
-            f"The statistic {statistics[int(missing.argmax())].label} gave NaN, which has no place in "
-            "a p-value. Make it return a number for every sample, even one with a single failure."
+            f"The statistic {statistics[int(missing.argmax())].label} gave NaN, which has no "
+            "place in a p-value. Make it return a number for every sample, even one with a single "
+            "failure."
         )
     return values
 

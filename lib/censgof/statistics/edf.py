@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from censgof.arrays import Flags, Floats
-from censgof.compiled import exp, kernel
+from censgof.compiled import kernel
+from censgof.elementary import scalar_exp
 from censgof.residuals import Residuals, kaplan_meier, shared
 
 
@@ -29,7 +30,7 @@ def koziol_green(r: Residuals) -> Floats:
 def anderson_darling(r: Residuals) -> Floats:
     """Where G = g, the integrand is the derivative of g² log u - (1 - g)² log(1 - u) - u."""
     g, end = r.G[:, -1:], r.end
-    at_end = g**2 * end.log_U + (1 - g) ** 2 * end.R - end.U
+    at_end: Floats = g**2 * end.log_U + (1 - g) ** 2 * end.R - end.U
     return r.n * (at_end[:, 0] + _anderson_darling_jumps(r.R, r.log_U, r.G, r.w))
 
 
@@ -102,7 +103,7 @@ def _standardised_gaps(
         total = 0.0
         for j in range(U.shape[1]):
             gap = abs(G[i, j] - w[i, j] / 2 - U[i, j]) + w[i, j] / 2
-            total += d[i, j] * gap * exp((R[i, j] - log_U[i, j]) / 2)
+            total += d[i, j] * gap * scalar_exp((R[i, j] - log_U[i, j]) / 2)
         out[i] = total
     return out
 

@@ -10,7 +10,8 @@ import math
 import numpy as np
 
 from censgof.arrays import Floats
-from censgof.compiled import exp, kernel
+from censgof.compiled import kernel
+from censgof.elementary import scalar_exp
 from censgof.residuals import Residuals, shared
 
 PURI_RUBIN, DESU = 0, 1
@@ -62,7 +63,7 @@ def _recursion(R: Floats, G: Floats, w: Floats, t: Floats) -> Floats:
             if weight == 0:
                 continue
             for k in range(t.size):
-                factor = exp(-t[k] * gap)
+                factor = scalar_exp(-t[k] * gap)
                 e, near = decay[k] * factor, earlier[k] * factor
                 single = (mass - weight) / 2 * e
                 puri_rubin[k] += weight * (single - near)

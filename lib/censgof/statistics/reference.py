@@ -10,13 +10,17 @@ from scipy.special import betainc, gamma
 from censgof.arrays import Flags, Floats
 
 
+def _n(R: Floats) -> int:
+    return int(R.shape[1])
+
+
 def _pairs(values: Floats) -> tuple[Floats, Floats]:
     return values[:, :, None], values[:, None, :]
 
 
-def _sum(terms: Floats) -> Floats:
+def _sum(terms: Floats | Flags) -> Floats:
     """Over all but the first axis."""
-    return np.asarray(terms.reshape(len(terms), -1).sum(axis=1))
+    return np.asarray(terms.reshape(len(terms), -1).sum(axis=1), float)
 
 
 def _double_sum(w: Floats, terms: Floats) -> Floats:
@@ -25,13 +29,13 @@ def _double_sum(w: Floats, terms: Floats) -> Floats:
 
 def _u_statistic(w: Floats, terms: Floats) -> Floats:
     """The mean over pairs j < k, with the IPCW weights n w."""
-    n = w.shape[1]
+    n = _n(w)
     return _double_sum(w, np.triu(terms, 1)) * 2 * n / (n - 1)
 
 
 def _gaps(R: Floats, w: Floats) -> Floats:
     U, G = -np.expm1(-R), w.cumsum(axis=1)
-    return np.maximum(G - U, U - (G - w))
+    return np.asarray(np.maximum(G - U, U - (G - w)))
 
 
 def _steps(R: Floats, w: Floats, end: Floats) -> tuple[Floats, Floats, Floats]:
@@ -51,7 +55,7 @@ def KS(R: Floats, d: Flags, w: Floats) -> Floats:
 
 def W2(R: Floats, d: Flags, w: Floats, end: Floats | None = None) -> Floats:
     left, right, G = _steps(R, w, _end(R, d) if end is None else end)
-    return R.shape[1] * _sum((-np.expm1(-right) - G) ** 3 - (-np.expm1(-left) - G) ** 3) / 3
+    return _n(R) * _sum((-np.expm1(-right) - G) ** 3 - (-np.expm1(-left) - G) ** 3) / 3
 
 
 def CM(R: Floats, d: Flags, w: Floats) -> Floats:
@@ -59,7 +63,7 @@ def CM(R: Floats, d: Flags, w: Floats) -> Floats:
 
 
 def omega2(R: Floats, d: Flags, w: Floats) -> Floats:
-    return CM(R, d, np.column_stack([w[:, :-1], 1 - w[:, :-1].sum(axis=1)])) / R.shape[1]
+    return CM(R, d, np.column_stack([w[:, :-1], 1 - w[:, :-1].sum(axis=1)])) / _n(R)
 
 
 def A2(R: Floats, d: Flags, w: Floats, end: Floats | None = None) -> Floats:
@@ -67,25 +71,25 @@ def A2(R: Floats, d: Flags, w: Floats, end: Floats | None = None) -> Floats:
     low, high = -np.expm1(-left), -np.expm1(-right)
     low[:, 0] = 1  # Where G = 0, the log term vanishes.
     terms = G**2 * np.log(high / low) + (1 - G) ** 2 * (right - left)
-    return R.shape[1] * (_sum(terms) - high[:, -1])
+    return _n(R) * (_sum(terms) - high[:, -1])
 
 
 def LS(R: Floats, d: Flags, w: Floats) -> Floats:
-    return _sum(d * _gaps(R, w) / np.sqrt(-np.expm1(-R) * np.exp(-R) * R.shape[1]))
+    return _sum(d * _gaps(R, w) / np.sqrt(-np.expm1(-R) * np.exp(-R) * _n(R)))
 
 
 def Q(R: Floats, d: Flags, w: Floats) -> Floats:
     Ui, Uj = _pairs(-np.expm1(-R))
-    return _double_sum(w, np.where(Uj <= Ui, 6 * Ui - 2, -6 * Ui) * (1 - np.eye(R.shape[1])))
+    return _double_sum(w, np.where(Uj <= Ui, 6 * Ui - 2, -6 * Ui) * (1 - np.eye(_n(R))))
 
 
 def QS(R: Floats, d: Flags, w: Floats) -> Floats:
-    n, (Ui, Uj) = R.shape[1], _pairs(-np.expm1(-R))
+    n, (Ui, Uj) = _n(R), _pairs(-np.expm1(-R))
     h = np.where(Uj <= Ui, 6 * Ui - 2, -6 * Ui) * (1 - np.eye(n))
     share = w * np.einsum("ijk,ik->ij", h + h.transpose(0, 2, 1), w)  # w times ∂Q/∂w
     later, left = (_sum(share)[:, None] - share.cumsum(axis=1))[:, :-1], np.arange(n - 1, 0, -1)
     variance = _sum(d[:, :-1] * (share[:, :-1] - later / left) ** 2 * left / (left + 1))
-    return Q(R, d, w) / np.sqrt(variance)
+    return Q(R, d, w) / np.sqrt(np.where(variance > 1e-24, variance, np.inf))
 
 
 def Akritas(R: Floats, d: Flags, w: Floats, cells: float) -> Floats:
@@ -99,55 +103,55 @@ def Akritas(R: Floats, d: Flags, w: Floats, cells: float) -> Floats:
 def KR(R: Floats, d: Flags, w: Floats) -> Floats:
     t = np.arange(-100, 0) / 100
     transform = np.einsum("ij,ijk->ik", w, np.exp(-np.log(R)[:, :, None] * t))
-    return R.shape[1] * _sum((transform - gamma(1 - t)) ** 2 * np.exp(-5 * t - np.exp(-5 * t)))
+    return _n(R) * _sum((transform - gamma(1 - t)) ** 2 * np.exp(-5 * t - np.exp(-5 * t)))
 
 
 def S1(R: Floats, d: Flags, w: Floats, a: float) -> Floats:
     D, (sj, sk) = np.subtract(*_pairs(np.log(R))), _pairs(1 - R)
     terms = np.exp(-D * D / (4 * a)) * ((2 * a - D * D) / (4 * a * a) + sj * D / a + sj * sk)
-    return R.shape[1] * (np.pi / a) ** 0.5 * _double_sum(w, terms)  # type: ignore[no-any-return]
+    return _n(R) * (np.pi / a) ** 0.5 * _double_sum(w, terms)  # type: ignore[no-any-return]
 
 
 def S2(R: Floats, d: Flags, w: Floats, a: float) -> Floats:
     D, (sj, sk) = np.subtract(*_pairs(np.log(R))), _pairs(1 - R)
     q = 1 / (D * D + a * a)
     terms = 2 * a * q * (2 * (a * a - 3 * D * D) * q * q + 4 * D * sj * q + sj * sk)
-    return R.shape[1] * _double_sum(w, terms)
+    return _n(R) * _double_sum(w, terms)
 
 
 def MS(R: Floats, d: Flags, w: Floats, a: float) -> Floats:
-    D, (mj, mk), (dj, dk) = np.subtract(*_pairs(np.log(R))), _pairs(d - R), _pairs(d * 1.0)
+    D, (mj, mk), (dj, dk) = np.subtract(*_pairs(np.log(R))), _pairs(d - R), _pairs(d.astype(float))
     bracket = mj * mk + mj * dk * D / a + dj * dk * (2 * a - D * D) / (4 * a * a)
-    return (np.pi / a) ** 0.5 * _sum(np.exp(-D * D / (4 * a)) * bracket) / R.shape[1]  # type: ignore[no-any-return]
+    return (np.pi / a) ** 0.5 * _sum(np.exp(-D * D / (4 * a)) * bracket) / _n(R)  # type: ignore[no-any-return]
 
 
 def EP(R: Floats, d: Flags, w: Floats) -> Floats:
-    return np.asarray(np.sqrt(48 * R.shape[1]) * (_sum(w * np.exp(-R)) - 0.5))
+    return np.asarray(np.sqrt(48 * _n(R)) * (_sum(w * np.exp(-R)) - 0.5))
 
 
 def L(R: Floats, d: Flags, w: Floats, a: float) -> Floats:
     s = np.add(*_pairs(R)) + a
     cross = _sum(w * (1 + R + a) / (R + a) ** 2)
-    return R.shape[1] * (_double_sum(w, (1 + (s + 1) ** 2) / s**3) - 2 * cross + 1 / a)
+    return _n(R) * (_double_sum(w, (1 + (s + 1) ** 2) / s**3) - 2 * cross + 1 / a)
 
 
 def B(R: Floats, d: Flags, w: Floats, a: float) -> Floats:
     Rj, Rk = _pairs(R)
     s = Rj + Rk + a
     terms = (1 - Rj) * (1 - Rk) / s + (2 * Rj * Rk - Rj - Rk) / s**2 + 2 * Rj * Rk / s**3
-    return R.shape[1] * _double_sum(w, terms)
+    return _n(R) * _double_sum(w, terms)
 
 
 def H(R: Floats, d: Flags, w: Floats, a: float) -> Floats:
     gap, total = np.subtract(*_pairs(R)), np.add(*_pairs(R))
     p, q = 1 / (a * a + gap**2), 1 / (a * a + total**2)
     cubic = (2 * a * a - 6 * gap**2) * p**3 + (2 * a * a - 6 * total**2) * q**3
-    return R.shape[1] * a / 2 * _double_sum(w, p - q - 4 * total * q**2 + cubic)
+    return _n(R) * a / 2 * _double_sum(w, p - q - 4 * total * q**2 + cubic)
 
 
 def CO(R: Floats, d: Flags, w: Floats) -> Floats:
-    failures = _sum(d * 1.0)
-    return failures + _sum(d * np.log(R)) - failures * _sum(R * np.log(R)) / _sum(R)
+    failures = _sum(d)
+    return failures + _sum(np.where(d, np.log(R), 0)) - failures * _sum(R * np.log(R)) / _sum(R)
 
 
 def _puri_rubin(R: Floats) -> Floats:
@@ -164,7 +168,7 @@ def _J(R: Floats, w: Floats, psi: Floats, a: float) -> Floats:
 
 def _M(R: Floats, w: Floats, psi: Floats, a: float) -> Floats:
     """The process is a weighted sum of exponentials e^(-t rate). This costs n⁴: keep n small."""
-    n, (j, k) = R.shape[1], np.triu_indices(R.shape[1], 1)
+    n, (j, k) = _n(R), np.triu_indices(_n(R), 1)
     rate = np.hstack([R, psi[:, j, k]])
     weight = np.hstack([w * (_sum(w)[:, None] - w) / 2, -w[:, j] * w[:, k]]) * 2 * n / (n - 1)
     return _double_sum(weight, 1 / (a + np.add(*_pairs(rate))))
@@ -196,7 +200,7 @@ def _uniforms(R: Floats) -> Floats:
 
 
 def _deviations(R: Floats, d: Flags) -> Floats:
-    return np.where(d, _uniforms(R) - np.arange(1, R.shape[1] + 1) / (R.shape[1] + 1), np.nan)
+    return np.where(d, _uniforms(R) - np.arange(1, _n(R) + 1) / (_n(R) + 1), np.nan)
 
 
 def T1(R: Floats, d: Flags, w: Floats) -> Floats:
@@ -213,7 +217,7 @@ def T3(R: Floats, d: Flags, w: Floats) -> Floats:
 
 
 def TPu(R: Floats, d: Flags, w: Floats, sort: bool = False) -> Floats:
-    i, failures, u = np.arange(1, R.shape[1] + 1), _sum(d * 1.0)[:, None], _uniforms(R)
+    i, failures, u = np.arange(1, _n(R) + 1), _sum(d)[:, None], _uniforms(R)
     u = np.where(d & (u < 1), u, np.nan)
     p, q = betainc(i, failures - i + 1, u), betainc(failures - i + 1, i, 1 - u)
     if sort:
@@ -227,6 +231,6 @@ def TP(R: Floats, d: Flags, w: Floats) -> Floats:
 
 
 def TB(R: Floats, d: Flags, w: Floats) -> Floats:
-    n, F = R.shape[1], -np.expm1(-R[:, -1])
-    excess = _sum(d * 1.0) - n * F
+    n, F = _n(R), -np.expm1(-R[:, -1])
+    excess = _sum(d) - n * F
     return np.asarray((excess - np.clip(excess, -0.5, 0.5)) / np.sqrt(n * F * (1 - F)))

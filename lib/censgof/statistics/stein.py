@@ -11,7 +11,8 @@ import math
 import numpy as np
 
 from censgof.arrays import Floats, Ints
-from censgof.compiled import exp, inline, kernel
+from censgof.compiled import inline, kernel
+from censgof.elementary import cos_sin, scalar_exp
 from censgof.residuals import Residuals, shared
 from censgof.statistics.pairs import LANES, compress, pair_sum
 
@@ -44,18 +45,41 @@ def _martingale_weights(r: Residuals) -> tuple[Floats, Floats]:
     return r.d - r.R, r.d.astype(np.float64)
 
 
+@kernel
 def _gaussian(Y: Floats, alpha: Floats, beta: Floats, a: float) -> Floats:
-    points = compress(Y, alpha, beta, 2.5 * math.sqrt(a))
-    return math.sqrt(math.pi / a) * _gaussian_sum(*points, 1 / (2 * a))
+    """The integral itself, by the trapezoid rule in t.
 
-
-@inline
-def _gaussian_term(
-    Yj: float, Yk: float, aj: float, ak: float, bj: float, bk: float, precision: float
-) -> float:
-    slope = (Yj - Yk) * precision
-    bracket = aj * ak - (bj * ak - aj * bk) * slope + bj * bk * (precision - slope * slope)
-    return bracket * exp(-0.5 * slope * (Yj - Yk))
+    A step h errs only by pairing points 2π/h apart, and K has died `reach` beyond the sample's
+    range. From one node to the next, each e^(itY) turns by a fixed angle.
+    """
+    reach, last, n = 12 * math.sqrt(a), 6 / math.sqrt(a), Y.shape[1]
+    out, work = np.empty(len(Y)), np.zeros((7, n + LANES))
+    x, p, q, turn_cos, turn_sin = work[0], work[1], work[2], work[3], work[4]
+    cos, sin = work[5], work[6]
+    for i in range(len(Y)):
+        size, span, previous = np.uint64(0), 0.0, Y[i, 0]
+        for j in range(n):  # Leave out points of no weight, and close gaps that K cannot cross.
+            span, previous = span + min(Y[i, j] - previous, reach), Y[i, j]
+            x[size], p[size], q[size] = span, alpha[i, j], beta[i, j]
+            size += np.uint64((alpha[i, j] != 0) | (beta[i, j] != 0))
+        count = (np.int64(size) + LANES - 1) // LANES * LANES
+        h, mass = 2 * np.pi / (span + reach), 0.0
+        for j in range(np.int64(size), count):
+            x[j] = p[j] = q[j] = 0.0
+        for j in range(count):
+            cos[j], sin[j] = turn_cos[j], turn_sin[j] = cos_sin(h * (x[j] - span / 2))
+            mass += p[j]
+        total = mass * mass / 2
+        for k in range(1, int(last / h) + 1):
+            t, real, imaginary = k * h, 0.0, 0.0
+            for j in range(count):
+                c, s, tq = cos[j], sin[j], t * q[j]
+                real, imaginary = real + p[j] * c - tq * s, imaginary + p[j] * s + tq * c
+                cos[j] = c * turn_cos[j] - s * turn_sin[j]
+                sin[j] = s * turn_cos[j] + c * turn_sin[j]
+            total += (real * real + imaginary * imaginary) * scalar_exp(-a * t * t)
+        out[i] = 2 * h * total
+    return out
 
 
 @inline
@@ -66,11 +90,6 @@ def _laplace_term(
     q = 1 / (a * a + D * D)
     curvature = bj * bk * q * (a * a - 3 * D * D)
     return 2 * a * q * (aj * ak + 2 * q * (curvature - (bj * ak - aj * bk) * D))
-
-
-@kernel
-def _gaussian_sum(Y: Floats, alpha: Floats, beta: Floats, size: Ints, precision: float) -> Floats:
-    return pair_sum(_gaussian_term, Y, alpha, beta, size, precision)
 
 
 @kernel
@@ -95,7 +114,7 @@ def _krit_sum(Y: Floats, w: Floats, size: Ints) -> Floats:
     for i in range(len(Y)):
         count, total = size[i] // LANES * LANES + LANES, 0.0
         for j in range(count):
-            term[j], factor[j] = w[i, j], exp(Y[i, j] * _S[0])
+            term[j], factor[j] = w[i, j], scalar_exp(Y[i, j] * _S[0])
         for k in range(0, _S.size, 4):  # e^(sY) is a power of the factor; four at a pass.
             t0 = t1 = t2 = t3 = 0.0
             for j in range(count):

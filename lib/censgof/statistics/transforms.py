@@ -7,16 +7,17 @@ import numpy as np
 
 from censgof.arrays import Floats, Ints
 from censgof.compiled import inline, kernel
+from censgof.elementary import exp
 from censgof.residuals import Residuals, shared
 from censgof.statistics.pairs import Points, compress, pair_sum
 
 
 def epps_pulley(r: Residuals) -> Floats:
-    return math.sqrt(48 * r.n) * (_dot(r.w, np.exp(-r.R)) - 0.5)
+    return math.sqrt(48 * r.n) * (_dot(r.w, exp(-r.R)) - 0.5)
 
 
 def cox_oakes(r: Residuals) -> Floats:
-    failures, share = r.d.sum(axis=1), np.exp(r.Y - r.Y[:, -1:])
+    failures, share = r.d.sum(axis=1), exp(r.Y - r.Y[:, -1:])
     total: Floats = failures + _dot(r.d, r.Y) - failures * _dot(share, r.Y) / share.sum(axis=1)
     return total
 

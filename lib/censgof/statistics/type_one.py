@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from censgof.arrays import Floats, Ints
-from censgof.compiled import exp, inline, kernel
+from censgof.compiled import inline, kernel
+from censgof.elementary import exp, expm1, log, log1p, scalar_exp
 from censgof.residuals import Residuals, shared
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
@@ -23,7 +24,7 @@ def mean_deviation(power: int, r: Residuals) -> Floats:
 def quantile_score(sort: bool, r: Residuals) -> Floats:
     odds = np.sort(_log_odds(r), axis=1) if sort else _log_odds(r)
     weight = np.arange(r.n) / _failures(r)[:, None]
-    terms = np.maximum(odds, 0) + np.log1p(np.exp(-np.abs(odds))) - weight * odds
+    terms = np.maximum(odds, 0) + log1p(exp(-np.abs(odds))) - weight * odds
     # The paper leaves out a p of 0 or 1. The censored units are among those.
     return np.where(np.isfinite(odds), terms, 0.0).sum(axis=1)  # type: ignore[no-any-return]
 
@@ -43,7 +44,7 @@ def _failures(r: Residuals) -> Ints:
 
 @shared
 def _uniforms(r: Residuals) -> Floats:
-    return np.exp(r.log_U - r.end.log_U)
+    return exp(r.log_U - r.end.log_U)
 
 
 @shared
@@ -53,8 +54,9 @@ def _deviations(r: Residuals) -> Floats:
 
 @shared
 def _log_odds(r: Residuals) -> Floats:
-    log_u = np.minimum(r.log_U - r.end.log_U, 0)
-    return _order_statistic_odds(log_u, np.log(-np.expm1(log_u)), _failures(r))
+    at_limit = r.Y > r.end.Y - 1e-12  # Rounding error must not move a p off 1.
+    log_u = np.where(at_limit, 0.0, np.minimum(r.log_U - r.end.log_U, 0))
+    return _order_statistic_odds(log_u, log(-expm1(log_u)), _failures(r))
 
 
 @inline
@@ -73,7 +75,7 @@ def _tail_over_mass(k: int, d: int, odds: float) -> float:
     total = 0.0
     for m in range(_NODES.size):
         v = reach * (_NODES[m] + 1) / 2
-        total += _WEIGHTS[m] * exp((k - 1) * math.log1p(-v) + (d - k) * math.log1p(odds * v))
+        total += _WEIGHTS[m] * scalar_exp((k - 1) * math.log1p(-v) + (d - k) * math.log1p(odds * v))
     return k * total * reach / 2
 
 
@@ -92,10 +94,10 @@ def _order_statistic_odds(log_u: Floats, log_rest: Floats, failures: Ints) -> Fl
             hit, miss, k, sign = log_u[i, j], log_rest[i, j], j + 1, 1.0
             if hit == 0:
                 continue
-            if k < (d + 1) * exp(hit):  # Take the smaller tail: count the misses.
+            if k < (d + 1) * scalar_exp(hit):  # Take the smaller tail: count the misses.
                 hit, miss, k, sign = miss, hit, d - j, -1.0
             mass = log_factorial[d] - log_factorial[k] - log_factorial[d - k]
             mass += k * hit + (d - k) * miss
-            tail = mass + math.log(_tail_over_mass(k, d, exp(hit - miss)))
-            out[i, j] = sign * (tail - math.log1p(-exp(tail)))
+            tail = mass + math.log(_tail_over_mass(k, d, scalar_exp(hit - miss)))
+            out[i, j] = sign * (tail - math.log1p(-scalar_exp(tail)))
     return out

@@ -9,6 +9,8 @@ from functools import partial
 from itertools import chain, product
 from typing import Any
 
+import numpy as np
+
 from censgof.arrays import Floats
 from censgof.residuals import Residuals
 from censgof.simulation.experiment import Experiment
@@ -30,8 +32,7 @@ _BEYOND_THE_PAPERS = "Mixture(2,4) Mixture(1,6) Bathtub(2.5) Cure(0.2,1.5) Shift
 
 def _summed(tunings: tuple[float, ...], r: Residuals) -> Floats:
     """A fitted MS(a) shrinks roughly as a^-1.5, so these weights give each a like say."""
-    first, *others = (a**1.5 * martingale_stein(r, a) for a in tunings)
-    return sum(others, first)
+    return np.asarray(sum(a**1.5 * martingale_stein(r, a) for a in tunings))
 
 
 def _candidates() -> tuple[Statistic, ...]:

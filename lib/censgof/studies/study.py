@@ -56,7 +56,7 @@ class Study:
         tables = run_experiments(
             experiments, seed, workers=workers, scheduler=scheduler, store=store
         )
-        return pd.DataFrame(
+        results = pd.DataFrame(
             {
                 **key,
                 "statistic": label,
@@ -68,6 +68,8 @@ class Study:
             for key, table in zip(keys, tables, strict=True)
             for label, power, error in table.itertuples()
         )
+        results.attrs["seed"] = seed
+        return results
 
     def path(self, folder: Path) -> Path:
         return folder / f"{self.name}_power.csv"
