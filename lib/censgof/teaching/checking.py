@@ -39,7 +39,7 @@ def three_way_check(
     for kind, sample in (samples or awkward_samples()).items():
         fitted = fit(sample, family)
         residuals = fitted.residuals(tail=tail)
-        for tuning in [(a,) for a in tunings] or [()]:
+        for tuning in [[a] for a in tunings] or [[]]:
             label = name + "".join(f"({a:g})" for a in tuning)
             exact = float(definition(*residuals, *tuning))
             others = closed_form(*residuals, *tuning), fitted.statistics(label, tail=tail).iloc[0]
