@@ -44,7 +44,7 @@ def _draw_samples(lifetime: str, n: int, share: float, rng: np.random.Generator)
 class Contrast:
     """A sample from the null and one from an alternative, with exponential censoring times.
 
-    Each is the middle one of 15 by the default statistic, so that no seed pictures a fluke.
+    Each is the middle one of 15 by MS(2), so that no seed pictures a fluke.
     """
 
     def __init__(
@@ -54,21 +54,25 @@ class Contrast:
         self.samples: dict[str, Sample] = {}
         for role, lifetime in {"Null": null, "Alternative": alternative}.items():
             drawn = _draw_samples(lifetime, n, censored_share, rng)
-            drawn.sort(key=lambda sample: fit(sample, family).statistics().iloc[0])
+            drawn.sort(key=lambda sample: fit(sample, family).statistics("MS(2)").iloc[0])
             self.samples[f"{role}, {lifetime}"] = drawn[_DRAWS // 2]
 
-    def draw(self, label: str, *painters: Painter) -> None:
-        """One column a sample, headed by its test, and one row for each `painter(ax, R, d, w)`."""
-        size = (7, 0.7 + 1.6 * len(painters))
+    def draw(self, labels: str | Sequence[str], *painters: Painter) -> None:
+        """One column a sample, headed by its tests, and one row for each `painter(ax, R, d, w)`."""
+        labels = [labels] if isinstance(labels, str) else labels
+        size = (7, 0.55 + 0.15 * len(labels) + 1.6 * len(painters))
         _, axes = plt.subplots(
             len(painters), 2, figsize=size, dpi=90, sharex="row", sharey="row", squeeze=False
         )
         for column, (name, sample) in zip(axes.T, self.samples.items(), strict=True):
             result = goodness_of_fit(
-                sample, self.family, statistics=label, n_resamples=999, rng=self.seed
+                sample, self.family, statistics=labels, n_resamples=999, rng=self.seed
             )
-            value, p, error = result.table[["statistic", "pvalue", "pvalue_se"]].iloc[0]
-            column[0].set_title(f"{name}\n{label} = {value:.3g}, p = {p:.3f} ± {error:.3f}")
+            tests = [
+                f"{row.Index} = {row.statistic:.3g}, p = {row.pvalue:.3f} ± {row.pvalue_se:.3f}"
+                for row in result.table.itertuples()
+            ]
+            column[0].set_title("\n".join([name, *tests]))
             for ax, paint in zip(column, painters, strict=True):
                 paint(ax, *result.fit.residuals())
         for left, right in axes:
