@@ -68,7 +68,7 @@ def save(figure: Figure, stem: Path, greyscale: bool = False) -> list[Path]:
         figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
         figure.set_layout_engine(None)  # The PNG keeps the PDF's layout, which spares a drawing.
         write_atomically(paths[0], pdf.getvalue())
-        write_atomically(paths[1], png(figure, dpi=180))
+        write_atomically(paths[1], png(figure, dpi=150))
     return paths
 
 

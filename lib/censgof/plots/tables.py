@@ -1,6 +1,7 @@
 """A study's long table, laid out as the tables that the heatmaps and the LaTeX show."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import pandas as pd
@@ -101,6 +102,24 @@ def difference_tables(study: str, results: pd.DataFrame) -> dict[int, PowerTable
 def is_null(study: str, results: pd.DataFrame) -> "pd.Series[bool]":
     """The cells of a paper's study in which the hypothesis is true."""
     return results["lifetime"].str.startswith("W(" if study == "bothma2022" else "Exp(")
+
+
+def mean_power(study: str, results: pd.DataFrame, by: str | list[str]) -> pd.DataFrame:
+    """Power averaged over the alternatives: a row for each value of `by`, a column a statistic."""
+    means = results[~is_null(study, results)].pivot_table("percent", by, "statistic", sort=False)
+    return means[in_paper_order(study, list(means.columns))].rename_axis(columns=None)
+
+
+def size_notice(results: Mapping[str, pd.DataFrame]) -> str:
+    """Markdown that tells a notebook's reader which run its numbers come from."""
+    runs = "\n".join(f"- `{study}`: {run_note(table)}" for study, table in results.items())
+    if not any(is_quick(study, table) for study, table in results.items()):
+        return f"These results are at the papers' full sizes.\n\n{runs}"
+    return (
+        "## ⚠ Quick run\n\n**These results are at a quick size, so they are noisy and far fewer "
+        "cells agree with print. The text describes the full-size results in `data/results/`. "
+        f"Quote only those.**\n\n{runs}"
+    )
 
 
 def run_note(results: pd.DataFrame) -> str:
