@@ -85,7 +85,13 @@ def in_paper_order(study: str, labels: list[str]) -> list[str]:
     """The paper's statistics as it prints them, then any others."""
     symbols = _STATISTICS.get(study, {})
     place = {name: k for k, name in enumerate(symbols)}
-    return sorted(labels, key=lambda label: place.get(label.partition("(")[0], len(place)))
+
+    def order(label: str) -> tuple[int, float]:
+        name = label.partition("(")[0]
+        tuning = re.fullmatch(r"\w+\((\d+(?:\.\d+)?)\)", label) if name in place else None
+        return place.get(name, len(place)), float(tuning[1]) if tuning else 0
+
+    return sorted(labels, key=order)
 
 
 def _symbol(symbols: dict[str, str], label: str) -> str | None:
