@@ -152,6 +152,14 @@ def test_the_censored_units_are_not_all_left_out():
         read(file("ttf,status / 5,failed / ,running / 13,failed / ,running"))
 
 
+def test_a_flag_that_picks_rows_is_still_the_flag():
+    rows = "time,status / 5,dead / 8,alive / 9,lost / 13,dead"
+    assert units(read(file(rows), where={"status": ["dead", "alive"]})) == THREE
+    groups = read_groups(file("time,event / 5,1 / 8,0 / 13,1"), by="event")
+    assert "no failure" in str(groups["0"])
+    assert read_groups(file("time,state / 5,TX / 8,CA / 13,TX"), by="state")["TX"].events == 2
+
+
 def test_age_in_is_delayed_entry():
     with pytest.raises(ValueError, match="'age_in' suggests delayed entry"):
         read(file("age_in,age_out,dead / 60,70,1 / 65,80,0"), time="age_out")
@@ -161,6 +169,7 @@ def test_age_in_is_delayed_entry():
     "rows",
     [
         "T,E / 5,1 / 8,0 / 13,1",
+        "<b>arm</b>,time,event / a,5,1 / a,8,0 / b,13,1",
         "id,age,futime,fustat / 1,60,5,1 / 2,70,8,0 / 3,65,13,1",
         "no,y1,event / 1,5,1 / 2,8,0 / 3,13,1",
         "#,Cycles to failure,Failed / #1,5,1 / #2,8,0 / #3,13,1",

@@ -146,6 +146,7 @@ def test_ambiguous_dates_need_the_option():
         ("time,event\n", "no rows"),
         ("failures,censored\n", "no rows"),
         ('[{"time": 5}]', "JSON"),
+        ("<TABLE><TR><TD>5</TD></TR></TABLE>", "HTML"),
         ("time,event\n12,5,1\n30,5,0", "Row 2 has 3 cells"),
         ("id time event\n1 5 1\n8 0", "Row 3 has 2 cells"),
         ('time,event,note\n5,1,"big\n8,0,a\n13,1,b', "Row 2 opens a quote"),

@@ -131,11 +131,13 @@ class Analysis:
     def _cut(self, sample: Sample | ValueError) -> Sample:
         if isinstance(sample, ValueError):
             raise sample
-        if self.args.censor_at is not None:
-            return sample.censor_at(self.args.censor_at)
-        if self.args.censor_after is not None:
-            return sample.censor_after(self.args.censor_after)
-        return sample
+        at, after = self.args.censor_at, self.args.censor_after
+        try:
+            if at is not None:
+                return sample.censor_at(at)
+            return sample if after is None else sample.censor_after(after)
+        except ValueError as error:
+            raise ValueError(f"--censor-{'after' if at is None else 'at'}: {error}") from None
 
     def _test(self, sample: Sample) -> Comparison:
         size = self.args.resamples

@@ -120,6 +120,9 @@ def _survival(fit: Fit, level: float, ax: Axes) -> None:
     ax.plot(t, np.exp(-fit.cumulative_hazard(t)), color=RED, label=_name(fit))
     if wide:
         ax.set_xscale("log")
+    if low.min() < 0.5:  # Few failures keep a scale of their own.
+        ax.update_datalim([(time[-1], 0)])
+        ax.autoscale_view()
     ax.set(title="Survival", xlabel="Time", ylabel="Share surviving")
     ax.legend(loc="best", **_LEGEND)
 

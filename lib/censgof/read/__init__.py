@@ -97,7 +97,7 @@ def read_groups(source: object, by: Column, **options: Any) -> dict[str, Sample 
     """
     settings = Options(**options)
     table = load(source, settings)
-    name = table.take(by)
+    name = table.select_by(by)
     units = Units(table, settings)
     labels, keys = table.codes(name, label), table.codes(name, key)
     units.leave_out(labels == "", f"no value in column {quoted(name)}")

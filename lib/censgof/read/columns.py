@@ -59,11 +59,19 @@ def flag_column(table: Table, time: str, options: Options) -> tuple[str | None, 
         clear = [name for name in names if role(name) != "flag" or is_status(table, name)]
         # CDISC's CNSR is the flag by definition; its neighbours only describe it.
         names = [name for name in clear if role(name) == "cnsr"] or clear or names
-    found = choose(table, "event", None, names or [n for n in table.free() if is_status(table, n)])
+    names = names or [name for name in table.free() if is_status(table, name)]
+    names = names or [name for name in table.selecting if _surely_flag(table, name)]
+    found = choose(table, "event", None, names)
     # A legend in the header overrules the name, even where it is not understood.
     if found is None or has_legend(found) or may_be_negated(found):
         return found, "flag"
     return found, role(found)
+
+
+def _surely_flag(table: Table, name: str) -> bool:
+    """A "state" or a "condition" may be a mere group; a "censor" or a "status" is not."""
+    vague = role(name) == "flag" and "cens" not in name.lower()
+    return is_status(table, name) or (role(name) in FLAGS and not vague)
 
 
 def count_column(table: Table, given: Column | None) -> str | None:

@@ -82,4 +82,6 @@ def quoted(value: object) -> str:
     """A cell or a name for a message: text in quotes, and never a screenful."""
     if not isinstance(value, str):
         return str(value)
-    return repr(value if len(value) <= 60 else value[:60] + "…")
+    text = value if len(value) <= 60 else value[:60] + "…"
+    # Only control characters need escapes; repr would also double a backslash.
+    return f"'{text}'" if text.isprintable() and "'" not in text else repr(text)

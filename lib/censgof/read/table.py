@@ -21,6 +21,7 @@ class Table:
     notes: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
     spoken_for: set[str] = field(default_factory=set)
+    selecting: list[str] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -40,6 +41,12 @@ class Table:
             )
         self.spoken_for.add(found[0])
         return found[0]
+
+    def select_by(self, column: Column) -> str:
+        """Like `take`, for a column that picks or groups rows. It may still be the flag."""
+        if (name := self.take(column)) not in self.selecting:
+            self.selecting.append(name)
+        return name
 
     def free(self, *roles: str) -> list[str]:
         """The columns not yet reserved whose names have one of the roles; with none, all."""

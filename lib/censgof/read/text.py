@@ -19,7 +19,7 @@ def split(text: str, decimal: str | None) -> tuple[Rows, str]:
     """The filled rows by line number, and the separator."""
     if re.search(r"[\x00-\x08]", text[:4000]) or "\0" in text:
         raise ValueError("This is neither text nor an xlsx workbook. Save it as CSV or xlsx.")
-    if re.match(r'\s*(\[\s*[{\[\d]|\{\s*"|<[?!a-zA-Z])', text):
+    if re.match(r'(?i)\s*(\[\s*[{\[\d]|\{\s*"|<([?!]|(html|head|body|table)\b))', text):
         raise ValueError("This looks like JSON, XML or HTML. Save the table as CSV or xlsx.")
     text = re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a")
     if declared := re.match(r'"?sep=(.)"?.*', text, re.IGNORECASE):

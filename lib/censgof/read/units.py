@@ -38,7 +38,7 @@ class Units:
         check_size(total, MAX_UNITS, "units")
 
     def _choose(self, column: Column, value: object) -> None:
-        name = self.table.take(column)
+        name = self.table.select_by(column)
         codes = self.table.codes(name, key)
         wanted = [key(one) for one in several(value)]
         for one in wanted:
