@@ -44,7 +44,7 @@ def against_print(results: Mapping[str, pd.DataFrame]) -> Figure:
         note = textwrap.fill(f"{quick_warning(study, ours)} {run_note(ours)}".strip(), 52)
         ax.set(xlim=(-2, 102), ylim=(-2, 102), xlabel="Printed (%)", ylabel="Ours (%)")
         ax.annotate(note, (0.5, 0), (0, -3), ax.xaxis.label, "offset points", **_NOTE)
-        ax.set_title(f"{STUDIES[study].title}\n{SOURCES[study]}", size=8.5)
+        ax.set_title(f"{STUDIES[study].title}\n{SOURCES[study]}", size=8)
         ax.legend(loc="upper left", fontsize=7.5, markerscale=2, handletextpad=0.1, borderpad=0)
     return figure
 
