@@ -17,7 +17,7 @@ from censgof.plots import replication
 from censgof.plots.export import export_study, png, save
 from censgof.plots.heatmaps import heatmap
 from censgof.plots.latex import latex
-from censgof.plots.tables import difference_tables, power_tables
+from censgof.plots.tables import difference_tables, mean_power, power_tables, size_notice
 from censgof.studies import STUDIES
 from censgof.studies.published import TOLERANCE, printed, read_results
 
@@ -79,6 +79,19 @@ def test_only_a_quick_run_is_marked_quick_and_both_state_their_size():
         assert f"{size} standard error 0.31 points (median), 0.31 at most." in latex(table)
         drawn = " ".join(text.get_text() for text in heatmap(table).texts)
         assert ("Quick run" in drawn) == ("Quick run" in latex(table)) == (results is quick)
+
+
+def test_one_quick_study_marks_a_notebook_as_quick():
+    full = {study: as_results(study) for study in ("bothma2022", "bothma2020")}
+    quick = full | {"bothma2020": full["bothma2020"].assign(n_samples=500)}
+    assert "Quick run" not in size_notice(full) and "Quick run" in size_notice(quick)
+    assert "`bothma2020`: 500 samples a cell" in size_notice(quick)
+
+
+def test_mean_power_leaves_out_the_sizes_and_orders_by_tuning_parameter():
+    means = mean_power("bothma2022", as_results("bothma2022"), "table")
+    assert means.loc[2, "KS"] == pytest.approx(33.4)  # Table 2's ten alternatives sum to 334.
+    assert list(means)[3:8] == ["KR", "S1(0.75)", "S1(1)", "S1(2)", "S1(5)"]
 
 
 def test_differences_are_ours_minus_printed_and_illegible_cells_stay_empty():

@@ -60,6 +60,12 @@ def test_agreement_is_counted_up_to_the_tolerance_on_both_sides():
     assert summary.loc["all", ["cells", "agree"]].tolist() == [1960, 1958]
 
 
+def test_all_but_one_cell_is_not_rounded_to_all():
+    ours = printed("bothma2020").astype({"percent": float})
+    ours.loc[0, "percent"] += 3
+    assert agreement(beside_print("bothma2020", ours)).loc["all", "percent_agree"] == 99.9
+
+
 @pytest.mark.parametrize(
     ("study", "least"),
     [("bothma2022", 0.95), ("bothma2020", 0.97), ("cuparic2021", 0.92), ("pakyari2023", 0.90)],

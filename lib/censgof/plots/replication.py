@@ -15,7 +15,7 @@ from censgof.plots.style import BLUE, COLOURS, GREY, RED
 from censgof.plots.tables import SOURCES, is_null, quick_warning, run_note
 from censgof.simulation.lifetimes import lifetime_law
 from censgof.studies import STUDIES
-from censgof.studies.published import TOLERANCE, beside_print
+from censgof.studies.published import TOLERANCE, agreement, beside_print
 
 _NOTE: dict[str, Any] = {"size": 7, "ha": "center", "va": "top"}
 _HAZARDS = {
@@ -37,7 +37,8 @@ def against_print(results: Mapping[str, pd.DataFrame]) -> Figure:
         cells, tolerance, ends = beside_print(study, ours), TOLERANCE[study], np.array([-5, 105])
         near, far = cells[cells["agrees"]], cells[~cells["agrees"]]
         ax.fill_between(ends, ends - tolerance, ends + tolerance, color="0.9", linewidth=0)
-        label = f"within {tolerance:g} points: {len(near):,} ({cells['agrees'].mean():.1%})"
+        share = agreement(cells).loc["all", "percent_agree"]
+        label = f"within {tolerance:g} points: {len(near):,} ({share}%)"
         ax.plot(near["printed"], near["percent"], ".", color=BLUE, markersize=2, label=label)
         label = f"further apart: {len(far):,}"
         ax.plot(far["printed"], far["percent"], "x", color=RED, markersize=3, mew=0.7, label=label)
@@ -76,14 +77,8 @@ def power_curves(study: str, results: pd.DataFrame, n: int) -> Figure:
         colours = itertools.cycle([*COLOURS[:5], "0.65", "0.4", "black", COLOURS[5]])
         for label, colour, marker in zip(labels, colours, itertools.cycle("os^vDx+*P")):
             line = "--" if label in ("KS", "W2", "A2") else "-"
-            style: dict[str, Any] = {
-                "color": colour,
-                "marker": marker,
-                "ls": line,
-                "lw": 0.9,
-                "ms": 3,
-            }
-            ax.plot(power[label], label=statistic_symbol(study, label), **style)
+            symbol = statistic_symbol(study, label)
+            ax.plot(power[label], line + marker, color=colour, lw=0.9, ms=3, label=symbol)
         ax.axhline(100 * own["alpha"].iloc[0], color=GREY, linewidth=0.5, linestyle=":")
         ax.set(ylim=(-3, 103), xticks=[0.4, 0.6, 0.8, 1], yticks=[0, 50, 100])
         ax.set_title(row_symbol(lifetime), size=9, y=1, pad=3)

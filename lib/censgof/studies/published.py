@@ -69,7 +69,8 @@ def agreement(cells: pd.DataFrame) -> pd.DataFrame:
     summary = both.groupby("table").agg(
         cells=("agrees", "size"),
         agree=("agrees", "sum"),
-        percent_agree=("agrees", lambda agrees: 100 * agrees.mean()),
+        # Rounding must not turn "all but one" into 100.0.
+        percent_agree=("agrees", lambda ok: 100.0 if ok.all() else min(100 * ok.mean(), 99.9)),
         median_gap=("difference", lambda difference: difference.abs().median()),
         largest_gap=("difference", lambda difference: difference.abs().max()),
     )
