@@ -216,3 +216,9 @@ censgof.goodness_of_fit(sample, "weibull", statistics=slow, n_resamples=10**7, w
         blocks, errors = process.communicate(timeout=120)
     assert "KeyboardInterrupt" in errors
     assert blocks.count("running") < 100  # Of 10,000
+
+
+def test_too_few_resamples_give_no_verdict():
+    for test in (goodness_of_fit, censgof.compare):
+        assert test(REMISSION, "weibull", n_resamples=18).verdict.startswith("No verdict")
+        assert "No verdict" not in test(REMISSION, "weibull", n_resamples=19).verdict

@@ -3,6 +3,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.integrate
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
@@ -139,3 +140,16 @@ def test_order_and_unit_do_not_matter(units, family, random, exponent):
 def test_refusals(statistics, family, message):
     with pytest.raises(ValueError, match=message):
         censgof.fit(censgof.example("leukemia-remission"), family).statistics(statistics)
+
+
+@pytest.mark.parametrize("a", [0.05, 2, 20])
+def test_the_martingale_statistic_of_a_huge_sample_is_its_integral(a):
+    life, end = np.random.default_rng(1).weibull([[1.5], [1]], (2, 50_000))
+    fit = censgof.fit(censgof.Sample(np.minimum(life, end), life <= end), "weibull")
+    R, d, _ = fit.residuals()
+
+    def integrand(t):
+        return abs(((d * (1 + 1j * t) - R) * R ** (1j * t)).sum()) ** 2 * np.exp(-a * t * t)
+
+    integral, _ = scipy.integrate.fixed_quad(np.vectorize(integrand), 0, 6 / a**0.5, n=150)
+    assert fit.statistics(f"MS({a})").iloc[0] == pytest.approx(2 * integral / R.size, rel=1e-8)

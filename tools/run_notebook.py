@@ -14,6 +14,7 @@ from pathlib import Path
 
 import nbformat
 import papermill
+from traitlets.config import Config
 
 from censgof.checks import one_of
 from censgof.files import write_atomically
@@ -47,6 +48,8 @@ def run(source: Path, target: Path, parameters: dict[str, object]) -> None:
     os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     watched = os.environ.get("TQDM_DISABLE") == ""
     with tempfile.TemporaryDirectory() as folder:
+        # A private socket, where there are such, in place of an open TCP port.
+        private = {"transport": "ipc", "ip": str(Path(folder, "kernel"))}
         notebook = papermill.execute_notebook(
             source.resolve(),
             Path(folder, "draft.ipynb"),
@@ -56,6 +59,7 @@ def run(source: Path, target: Path, parameters: dict[str, object]) -> None:
             stderr_file=sys.stderr if watched else None,
             request_save_on_cell_execute=False,
             cwd=source.parent,
+            config=Config(KernelManager=private if os.name == "posix" else {}),
         )
     notebook.metadata = {"kernelspec": KERNEL, "language_info": {"name": "python"}}
     for index, cell in enumerate(notebook.cells):

@@ -46,6 +46,8 @@ class Fit:
         likelihood = Likelihood(law, block, design)
         likelihood.widen_cells(1e-12 * theta[:, 1:])  # A failure recorded at the limit has none.
         self.loglik = float(likelihood(theta)[0, 0])
+        if self.loglik < -1e300:  # The kernels cap what would overflow.
+            self.loglik = -np.inf
         if design.grid is None:  # From the density of log time to that of time.
             self.loglik -= float(np.log(sample.time[sample.event]).sum())
         self.aic = 2 * (0 if self.simple else len(self.params)) - 2 * self.loglik

@@ -23,8 +23,8 @@ class _Report:
 
     def __repr__(self) -> str:
         above, table, below = self._parts()
-        above, below = ([textwrap.fill(line, 88) for line in part] for part in (above, below))
-        return "\n".join([*above, "", table.to_string(), "", *below])
+        fill = textwrap.TextWrapper(88, break_on_hyphens=False).fill
+        return "\n".join([*map(fill, above), "", table.to_string(), "", *map(fill, below)])
 
     def _repr_html_(self) -> str:
         above, table, below = self._parts()
@@ -63,6 +63,8 @@ class Result(_Report):
         p = f"p = {_p(self.pvalue)} ± {_p(self.pvalue_se)}"
         if len(self.table) > 1:
             p += f", allowing for the {len(self.table)} statistics"
+        if too_few := _too_few(self.n_resamples):
+            return too_few
         if self.pvalue <= LEVEL:
             return (
                 f"The data are evidence against {model}: rejected at the {LEVEL:.0%} level ({p})."
@@ -89,7 +91,7 @@ class Result(_Report):
         if self.tail != "none":
             run += f", tail {self.tail}"
         if self.n_redrawn:
-            run += f"; {self.n_redrawn:,} more could not be fitted and were drawn again"
+            run += f"; drawn again because they could not be fitted: {self.n_redrawn:,}"
         below = [self.verdict, *(f"Caution: {caution}" for caution in self.cautions)]
         return [str(self.fit.sample), repr(self.fit), run], table, below
 
@@ -128,6 +130,8 @@ class Comparison(_Report):
         rejected = [title[name] for name in self.results if name not in kept]
         if not self.results:
             return "No family could be tested."
+        if too_few := _too_few(self.n_resamples):
+            return too_few
         if not kept:
             return f"The data are evidence against every family tested, at the {LEVEL:.0%} level."
         best = min(kept, key=lambda name: self.results[name].fit.aic)
@@ -150,12 +154,18 @@ class Comparison(_Report):
         below = [self.verdict]
         below += [f"Not tested, {name}: {error}" for name, error in self.errors.items()]
         below += [
-            f"{r.n_redrawn:,} {name} resamples could not be fitted and were drawn again."
+            f"Resamples drawn again because they had no {name} fit: {r.n_redrawn:,}."
             for name, r in self.results.items()
             if r.n_redrawn
         ]
         below += [f"Caution: {caution}" for caution in self.cautions]
         return [str(self.sample), f"{self.n_resamples:,} resamples, seed {self.seed}"], table, below
+
+
+def _too_few(resamples: int) -> str:
+    if LEVEL * (1 + resamples) >= 1:
+        return ""
+    return f"No verdict: it takes {1 / LEVEL - 1:.0f} resamples to reject at the {LEVEL:.0%} level."
 
 
 def _pvalue_columns(table: pd.DataFrame) -> dict[str, Any]:

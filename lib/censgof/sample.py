@@ -210,7 +210,8 @@ def _times(values: ArrayLike, zero_allowed: bool) -> Floats:
             time == 0,
             time,
             "time",
-            "but a lifetime cannot be zero. If times were rounded, give their resolution.",
+            "but a lifetime cannot be zero. If times were rounded, give their resolution "
+            "(--resolution).",
         )
     return time
 

@@ -45,20 +45,26 @@ def _martingale_weights(r: Residuals) -> tuple[Floats, Floats]:
     return r.d - r.R, r.d.astype(np.float64)
 
 
-@kernel
 def _gaussian(Y: Floats, alpha: Floats, beta: Floats, a: float) -> Floats:
+    if Y.shape[1] > 4096:  # Each node is a pass over the row, which should stay in the cache.
+        return _gaussian_integral(*compress(Y, alpha, beta, 2.5 * math.sqrt(a)), a)
+    return _gaussian_integral(Y, alpha, beta, np.full(len(Y), Y.shape[1]), a)
+
+
+@kernel
+def _gaussian_integral(Y: Floats, alpha: Floats, beta: Floats, length: Ints, a: float) -> Floats:
     """The integral itself, by the trapezoid rule in t.
 
     A step h errs only by pairing points 2π/h apart, and K has died `reach` beyond the sample's
     range. From one node to the next, each e^(itY) turns by a fixed angle.
     """
-    reach, last, n = 12 * math.sqrt(a), 6 / math.sqrt(a), Y.shape[1]
-    out, work = np.empty(len(Y)), np.zeros((7, n + LANES))
+    reach, last = 12 * math.sqrt(a), 6 / math.sqrt(a)
+    out, work = np.empty(len(Y)), np.zeros((7, Y.shape[1] + LANES))
     x, p, q, turn_cos, turn_sin = work[0], work[1], work[2], work[3], work[4]
     cos, sin = work[5], work[6]
     for i in range(len(Y)):
         size, span, previous = np.uint64(0), 0.0, Y[i, 0]
-        for j in range(n):  # Leave out points of no weight, and close gaps that K cannot cross.
+        for j in range(length[i]):  # Skip points of no weight; close gaps that K cannot cross.
             span, previous = span + min(Y[i, j] - previous, reach), Y[i, j]
             x[size], p[size], q[size] = span, alpha[i, j], beta[i, j]
             size += np.uint64((alpha[i, j] != 0) | (beta[i, j] != 0))
