@@ -110,6 +110,15 @@ def test_differences_are_ours_minus_printed_and_illegible_cells_stay_empty():
     assert table.values.shape == (42, 10) and len(shown) == len(theirs) == 369
 
 
+def test_a_summary_keeps_groups_together_and_marks_no_best_without_a_rival():
+    rows = [("a", "weibull", "KS", 10), ("a", "weibull", "KS", 30), ("b", "weibull", "KS", 5)]
+    rows += [("a", "gamma", "KS", 40), ("a", "gamma", "A2", 50)]
+    results = pd.DataFrame(rows, columns=["group", "family", "statistic", "percent"])
+    (table,) = power_tables("default_power", results.assign(percent_se=1, n_samples=9)).values()
+    assert table.text().to_numpy().tolist() == [["20.0", ""], ["40.0", "50.0"], ["5.0", ""]]
+    assert np.argwhere(table.marked.to_numpy()).tolist() == [[1, 1]]
+
+
 def test_latex_has_the_papers_notation_and_numbers():
     lines = latex(power_tables("bothma2022", as_results("bothma2022"))[2]).splitlines()
     assert any(

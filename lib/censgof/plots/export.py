@@ -24,7 +24,7 @@ from censgof.plots.replication import against_print, power_curves
 from censgof.plots.style import STYLE
 from censgof.plots.tables import difference_tables, power_tables
 from censgof.studies import STUDIES
-from censgof.studies.published import TOLERANCE
+from censgof.studies.published import TOLERANCE, is_quick
 
 
 def export_study(
@@ -39,8 +39,11 @@ def export_study(
     def write(name: str, figure: Figure) -> None:
         paths.extend(save(figure, folder / name, greyscale))
 
-    with house_style():
-        for power in power_tables(study, table).values():
+    tables = power_tables(study, table)
+    # Journals want TrueType, but embedding it takes a third of the time. A quick run does without.
+    fonts = matplotlib.rc_context({"pdf.fonttype": 3} if is_quick(study, table) else {})
+    with house_style(), fonts:
+        for power in tables.values():
             write(power.name, heatmap(power))
             paths.append(folder / f"{power.name}.tex")
             write_atomically(paths[-1], latex(power))

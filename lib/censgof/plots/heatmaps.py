@@ -24,7 +24,8 @@ _ROW, _LINE, _LETTER = 0.145, 0.125, 0.058  # Inches: a row, and a line and a le
 def heatmap(table: PowerTable) -> Figure:
     """Draw one of `power_tables` or `difference_tables`."""
     headings = [statistic_symbol(table.study, label) for label in table.values.columns]
-    upright = [len(text) if len(text) > 6 and text[0] != "$" else 0 for text in headings]
+    words = [0 if text[0] == "$" else len(text) for text in headings]
+    upright = [length * (max(words) > 5) for length in words]  # If one is turned, all are.
     figure, ax, bar = _page(table, 1.15 * _LETTER * max(upright))
     sns.heatmap(
         table.values.to_numpy(),

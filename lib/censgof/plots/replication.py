@@ -37,7 +37,7 @@ def against_print(results: Mapping[str, pd.DataFrame]) -> Figure:
         cells, tolerance, ends = beside_print(study, ours), TOLERANCE[study], np.array([-5, 105])
         near, far = cells[cells["agrees"]], cells[~cells["agrees"]]
         ax.fill_between(ends, ends - tolerance, ends + tolerance, color="0.9", linewidth=0)
-        share = agreement(cells).loc["all", "percent_agree"]
+        share = agreement(cells)["percent_agree"]["all"]
         label = f"within {tolerance:g} points: {len(near):,} ({share}%)"
         ax.plot(near["printed"], near["percent"], ".", color=BLUE, markersize=2, label=label)
         label = f"further apart: {len(far):,}"

@@ -160,9 +160,13 @@ def _power(study: str, cells: pd.DataFrame) -> PowerTable:
 
 
 def _summary(study: str, cells: pd.DataFrame) -> PowerTable:
-    values = _wide(study, cells, "percent", ["Group", "Family"])
+    values = _wide(study, cells, "percent", ["Group", "Family"]).loc[list(cells["group"].unique())]
     null = pd.Series(study == "default_level", values.index)
-    note = f"Percent of samples rejected: the mean over each group's cells. {run_note(cells)}"
+    note = (
+        "Percent of samples rejected: the mean over each group's cells. "
+        + ("The hypothesis is true. " if null.any() else "Bold: the row's highest power. ")
+        + run_note(cells)
+    )
     best, warning = _best(values, 1, null), quick_warning(study, cells)
     return PowerTable(
         study, f"{study}_summary", STUDIES[study].title, note, warning, values, best, null, 1
@@ -170,9 +174,9 @@ def _summary(study: str, cells: pd.DataFrame) -> PowerTable:
 
 
 def _best(values: pd.DataFrame, digits: int, null: "pd.Series[bool]") -> pd.DataFrame:
-    """Cells that show the same number tie."""
+    """Cells that show the same number tie. A statistic with no rival is not the best."""
     shown = values.map(lambda value: float(f"{value:.{digits}f}"))
-    return shown.eq(shown.max(axis=1).mask(null), axis=0)
+    return shown.eq(shown.max(axis=1).mask(null | (shown.count(axis=1) < 2)), axis=0)
 
 
 def _wide(
