@@ -81,7 +81,7 @@ def png(figure: Figure, dpi: int = 110) -> bytes:
     figure.savefig(full, format="tiff", dpi=dpi)
     plt.close(figure)
     image = Image.open(full).convert("RGB").quantize()
-    image.save(small, "png", dpi=(dpi, dpi))
+    image.save(small, "png", dpi=(dpi, dpi), optimize=True)
     return small.getvalue()
 
 
