@@ -16,6 +16,7 @@ from censgof.plots import replication, type_one
 from censgof.plots.export import export_study, house_style, save
 from censgof.plots.tables import SOURCES, power_tables, quick_warning, run_note
 from censgof.studies import STUDIES
+from censgof.studies.default import DEFAULT_TEST
 from censgof.studies.published import TOLERANCE, agreement, beside_print, read_results
 
 Results = dict[str, pd.DataFrame]
@@ -72,6 +73,10 @@ def other_figures(results: Results, source: Path) -> Iterator[tuple[str, Figure]
     if {"pakyari2023", "pakyari2023_fair"} <= results.keys():
         both = results["pakyari2023"], results["pakyari2023_fair"]
         yield "pakyari2023_fair_comparison", replication.fair_comparison(*both)
+    if all(study.name in results for study in DEFAULT_TEST):
+        from censgof.plots import default_test
+
+        yield from default_test.figures(source).items()
 
 
 def export_others(results: Results, source: Path, folder: Path, greyscale: bool) -> list[Path]:
@@ -111,8 +116,9 @@ def index(results: Results, others: list[Path]) -> str:
     lines = [
         "# Figures and tables\n",
         "`make figures` draws these from `data/results/`, and `make figures GREYSCALE=1` draws",
-        "them in grey into `build/greyscale/`. Numbers are the papers' own. The LaTeX needs only",
-        f"`booktabs`. The replication report is {notebook('13_replication_report')}.",
+        "them in grey into `build/greyscale/`. Each item is numbered as in its paper, and holds",
+        "our own results. The LaTeX needs only `booktabs`. The replication report is",
+        f"{notebook('13_replication_report')}.",
     ]
     for study, table in results.items():
         lines += section(study, table)

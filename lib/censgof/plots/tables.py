@@ -81,8 +81,9 @@ def difference_tables(study: str, results: pd.DataFrame) -> dict[int, PowerTable
         note = (
             f"Ours minus printed, in points. Numbers mark gaps above {TOLERANCE[study]:g}; "
             f"{own['agrees'].sum()} of {len(own)} cells agree. "
-            + "Hatched: illegible in our copy. "
-            * bool(values.isna().any(axis=None))
+            + "Hatched: illegible in our copy. " * bool(values.isna().any(axis=None))
+            + "Columns with no value to compare are left out. "
+            * (values.shape[1] < ours["statistic"].nunique())
         )
         tables[int(number)] = PowerTable(
             study,
