@@ -222,3 +222,9 @@ def test_too_few_resamples_give_no_verdict():
     for test in (goodness_of_fit, censgof.compare):
         assert test(REMISSION, "weibull", n_resamples=18).verdict.startswith("No verdict")
         assert "No verdict" not in test(REMISSION, "weibull", n_resamples=19).verdict
+
+
+def test_failures_in_few_cells_get_a_caution():
+    sample = Sample(np.repeat([1, 2, 3, 4], [5, 9, 6, 2]), resolution=1)
+    with pytest.warns(Caution, match=r"recorded times \(here 4\)"):
+        goodness_of_fit(sample, "weibull", n_resamples=19)

@@ -12,7 +12,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from censgof.files import write_atomically
-from censgof.plots import replication, type_one
+from censgof.plots import default_test, replication, type_one
 from censgof.plots.export import export_study, house_style, save
 from censgof.plots.tables import SOURCES, power_tables, quick_warning, run_note
 from censgof.studies import STUDIES
@@ -74,8 +74,6 @@ def other_figures(results: Results, source: Path) -> Iterator[tuple[str, Figure]
         both = results["pakyari2023"], results["pakyari2023_fair"]
         yield "pakyari2023_fair_comparison", replication.fair_comparison(*both)
     if all(study.name in results for study in DEFAULT_TEST):
-        from censgof.plots import default_test
-
         yield from default_test.figures(source).items()
 
 

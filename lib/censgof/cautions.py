@@ -6,6 +6,7 @@ from censgof.fitting import Fit
 from censgof.grid import apparent_grid
 
 FEW_FAILURES = 10
+FEW_CELLS = 5
 COARSE = 0.25
 
 
@@ -28,6 +29,11 @@ def cautions(fit: Fit) -> list[str]:
                 f"make a true model fail. If so, give resolution={step:.6g} (--resolution) and "
                 "the rounding: nearest, up or down."
             )
+    elif (cells := np.unique(sample.time[sample.event]).size) < FEW_CELLS:
+        found.append(
+            f"With the failures at fewer than {FEW_CELLS} recorded times (here {cells}) the test has "
+            "little power, and may reject a true model less often than its level says."
+        )
     return found
 
 

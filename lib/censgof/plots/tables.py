@@ -115,7 +115,7 @@ def size_notice(results: Mapping[str, pd.DataFrame]) -> str:
     """Markdown that tells a notebook's reader which run its numbers come from."""
     runs = "\n".join(f"- `{study}`: {run_note(table)}" for study, table in results.items())
     if not any(is_quick(study, table) for study, table in results.items()):
-        return f"These results are at the papers' full sizes.\n\n{runs}"
+        return f"These results are at full size.\n\n{runs}"
     return (
         "## ⚠ Quick run\n\n**These results are at a quick size, so they are noisy and far fewer "
         "cells agree with print. The text describes the full-size results in `data/results/`. "
