@@ -108,7 +108,7 @@ def test_kaplan_meier_by_hand():
 
 @pytest.mark.parametrize("family", list(FAMILIES)[1:])
 def test_no_estimate(family):
-    with pytest.raises(ValueError, match="no maximum likelihood.*all failures are at the largest"):
+    with pytest.raises(ValueError, match=r"no maximum likelihood.*all failures are at the largest"):
         censgof.fit(Sample([1, 2, 2], [0, 1, 1]), family)
 
 

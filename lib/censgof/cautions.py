@@ -31,8 +31,8 @@ def cautions(fit: Fit) -> list[str]:
             )
     elif (cells := np.unique(sample.time[sample.event]).size) < FEW_CELLS:
         found.append(
-            f"With the failures at fewer than {FEW_CELLS} recorded times (here {cells}) the test has "
-            "little power, and may reject a true model less often than its level says."
+            f"With the failures at fewer than {FEW_CELLS} recorded times (here {cells}) the test "
+            "has little power, and may reject a true model less often than its level says."
         )
     return found
 
