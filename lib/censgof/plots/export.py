@@ -80,9 +80,25 @@ def png(figure: Figure, dpi: int = 110) -> bytes:
     full, small = io.BytesIO(), io.BytesIO()
     figure.savefig(full, format="tiff", dpi=dpi)
     plt.close(figure)
-    image = Image.open(full).convert("RGB").quantize()
-    image.save(small, "png", dpi=(dpi, dpi), optimize=True)
+    _with_palette(Image.open(full)).save(small, "png", dpi=(dpi, dpi), optimize=True)
     return small.getvalue()
+
+
+def _with_palette(image: Image.Image) -> Image.Image:
+    """Pillow's own palette favours large areas, which leaves false bands in a colour bar.
+
+    So group the distinct colours, each counted once, and let a group's commonest stand for it.
+    """
+    pixels = np.asarray(image.convert("RGBA")).view(np.uint32).ravel()
+    which, distinct = pd.factorize(pixels)
+    colours = distinct.view(np.uint8).reshape(-1, 4)[:, :3]
+    group = np.asarray(Image.fromarray(colours[None]).quantize())[0]
+    commonest = pd.Series(np.bincount(which)).groupby(group).idxmax()
+    palette = np.zeros((256, 3), np.uint8)
+    palette[commonest.index] = colours[commonest]
+    indexed = Image.fromarray(group[which].reshape(image.height, image.width))
+    indexed.putpalette(palette.tobytes())
+    return indexed
 
 
 def _turn_grey(figure: Figure) -> None:

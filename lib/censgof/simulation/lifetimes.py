@@ -20,9 +20,11 @@ class Law:
     draw: Callable[[np.random.Generator, Shape], Floats]
     cumulative_hazard: Callable[[Floats], Floats]
 
+    @np.errstate(all="ignore")  # A hazard may well be infinite.
     def survival(self, time: Floats) -> Floats:
         return np.exp(-self.cumulative_hazard(time))
 
+    @np.errstate(all="ignore")
     def log_time_at(self, hazard: Floats) -> Floats:
         """Inverts the cumulative hazard, by bisection in log time."""
         low, high = np.full(hazard.shape, -700.0), np.full(hazard.shape, 700.0)
