@@ -1,15 +1,18 @@
 """The engine against other ways to compute the same statistics."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import scipy.stats
 
 import censgof
-from benchmarks.timing import REMISSION, TEN, per_resample, seconds
+from benchmarks.timing import REMISSION, TEN, Work, bootstrap, seconds
 from censgof.arrays import Flags, Floats
 from censgof.statistics import reference
+
+SIZE = 100_000  # Our resamples
 
 
 def against_peers() -> pd.DataFrame:
@@ -26,25 +29,25 @@ def against_peers() -> pd.DataFrame:
     return table.set_index("work")[["against", "theirs", "ours", "ratio", "target"]]
 
 
-def _marginal(run: Callable[[int], object], few: int, many: int) -> float:
-    """A peer's time for each further resample, so that its fixed costs do not count against it."""
-    run(few)
-    return (seconds(lambda: run(many), 3) - seconds(lambda: run(few), 3)) / (many - few)
+def _race(theirs: Callable[[int], object], ours: Work) -> tuple[float, float]:
+    """A peer pays only for each further resample, and not for its fixed costs. We pay for all."""
+    few, many, whole = seconds(partial(theirs, 10), partial(theirs, 110), ours)
+    return (many - few) / 100, whole / SIZE
 
 
 def _surpyval() -> tuple[float, float]:
     """Times the bootstrap that `diagnose()` calls, without the rest of its report."""
     from surpyval import Weibull  # Slow to import, and only this row needs it.
-    from surpyval.diagnostics.univariate import bootstrap
+    from surpyval.diagnostics import univariate
 
     labels = {"KS": "KS", "W2": "CvM", "A2": "AD"}
     model = Weibull.fit(REMISSION.time, c=1 - REMISSION.event)
-    theirs = bootstrap(model, 2, 1)["observed"]
+    theirs = univariate.bootstrap(model, 2, 1)["observed"]
     ours = censgof.fit(REMISSION, "weibull").statistics(labels)
     np.testing.assert_allclose([theirs[name] for name in labels.values()], ours, 1e-4)
-    return (
-        _marginal(lambda size: bootstrap(model, size, 1), 20, 220),
-        per_resample(REMISSION, "weibull", 100_000, statistics=labels),
+    return _race(
+        lambda size: univariate.bootstrap(model, size, 1),
+        bootstrap(REMISSION, "weibull", SIZE, statistics=labels),
     )
 
 
@@ -58,7 +61,7 @@ def _scipy() -> tuple[float, float]:
 
     # SciPy's general optimiser stops sooner than our solver.
     np.testing.assert_allclose(theirs(1), censgof.fit(sample, "weibull").statistics("A2"), 1e-3)
-    return _marginal(theirs, 20, 220), per_resample(sample, "weibull", 100_000, statistics="A2")
+    return _race(theirs, bootstrap(sample, "weibull", SIZE, statistics="A2"))
 
 
 def _closed_forms(R: Floats, d: Flags, w: Floats) -> Floats:
@@ -80,19 +83,18 @@ def _numpy() -> tuple[float, float]:
     R, d, w = blocks[-1]
     np.testing.assert_allclose(result.null_distribution[TEN], _closed_forms(R, d, w), 1e-8)
 
-    def in_batches(size: int) -> float:
-        batches = [slice(start, start + size) for start in range(0, len(R), size)]
-        return seconds(lambda: [_closed_forms(R[b], d[b], w[b]) for b in batches]) / len(R)
+    def in_batches(size: int) -> None:
+        for start in range(0, len(R), size):
+            _closed_forms(*(array[start : start + size] for array in (R, d, w)))
 
-    return (
-        min(map(in_batches, (4, 16, 64, 512))),
-        per_resample(REMISSION, "weibull", 100_000, statistics=TEN),
+    ours, *theirs = seconds(
+        bootstrap(REMISSION, "weibull", SIZE, statistics=TEN),
+        *(partial(in_batches, size) for size in (4, 16, 64, 512)),
+        rounds=9,
     )
+    return min(theirs) / len(R), ours / SIZE
 
 
-def _threads() -> tuple[float, float]:
-    one, two = (
-        per_resample(REMISSION, "weibull", 100_000, workers, statistics=TEN, wall=True)
-        for workers in (1, 2)
-    )
-    return one, two
+def _threads() -> Floats:
+    runs = (bootstrap(REMISSION, "weibull", SIZE, statistics=TEN, workers=k) for k in (1, 2))
+    return seconds(*runs, rounds=15) / SIZE

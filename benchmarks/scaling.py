@@ -1,14 +1,13 @@
 """How time and memory grow with the rows and with the resamples."""
 
 import tracemalloc
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 import censgof
-from benchmarks.timing import REMISSION, TEN, seconds
+from benchmarks.timing import REMISSION, TEN, Work, bootstrap, seconds
 from censgof.statistics import _ENTRIES
 
 ROWS = (2_000, 20_000, 200_000)
@@ -19,7 +18,7 @@ LABELS = [
 ]
 
 
-def peak_bytes(work: Callable[[], object]) -> int:
+def peak_bytes(work: Work) -> int:
     """Counts the arrays of NumPy and of the kernels, which both allocate through Python."""
     tracemalloc.start()
     work()
@@ -29,37 +28,38 @@ def peak_bytes(work: Callable[[], object]) -> int:
 
 
 def by_rows() -> pd.DataFrame:
-    """Milliseconds a resample, and growth at ten times the rows (targets: time 15, memory 10)"""
+    """Milliseconds a resample, and growth at ten times the rows (target: 15)"""
     rows = {}
     for label in LABELS:
-        time, memory = np.transpose([_cost(label, n) for n in ROWS])
+        samples = [_sample(n, type_one=label.startswith("T")) for n in ROWS]
+        sizes = np.array([4_000_000 // n for n in ROWS])
+        runs = [
+            bootstrap(sample, "exponential", 1 + extra, statistics=label)
+            for sample, size in zip(samples, sizes, strict=True)
+            for extra in (0, size)
+        ]
+        time = np.diff(seconds(*runs))[::2] / sizes
+        fits = [censgof.fit(sample, "exponential") for sample in samples]
+        memory = np.array([peak_bytes(partial(fit.statistics, label)) for fit in fits])
         rows[label] = [*time * 1e3, *time[1:] / time[:-1], max(memory[1:] / memory[:-1])]
     columns = [*(f"n = {n:,}" for n in ROWS), "first step", "second step", "memory"]
     return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("statistic")
 
 
-def _cost(label: str, n: int) -> tuple[float, int]:
-    """A resample's time, and the memory that the statistic of one sample takes."""
+def _sample(n: int, type_one: bool) -> censgof.Sample:
+    """Exponential lifetimes, a quarter of them censored."""
     life, end = np.random.default_rng(1).exponential([[1], [3]], (2, n))
-    sample = censgof.Sample(np.minimum(life, end), life <= end)
-    if label.startswith("T"):
-        sample = censgof.Sample(life).censor_at(1.4)
-    test = partial(
-        censgof.goodness_of_fit, sample, "exponential", statistics=label, rng=1, workers=1
-    )
-    size = 4_000_000 // n
-    time = seconds(partial(test, n_resamples=size + 1), 3) - seconds(
-        partial(test, n_resamples=1), 3
-    )
-    return time / size, peak_bytes(partial(censgof.fit(sample, "exponential").statistics, label))
+    if type_one:
+        return censgof.Sample(life).censor_at(np.log(4))
+    return censgof.Sample(np.minimum(life, end), life <= end)
 
 
 def by_resamples() -> pd.DataFrame:
     """Megabytes for the ten statistics on the remission data"""
-    test = partial(censgof.goodness_of_fit, REMISSION, "weibull", statistics=TEN, rng=1, workers=1)
-    test(n_resamples=9)
+    test = partial(bootstrap, REMISSION, "weibull", statistics=TEN)
+    test(9)()
     rows = {}
     for size in (10_000, 100_000, 1_000_000):
-        peak, stored = peak_bytes(partial(test, n_resamples=size)), 8 * len(TEN) * size
+        peak, stored = peak_bytes(test(size)), 8 * len(TEN) * size
         rows[f"{size:,}"] = {"peak": peak, "stored statistics": stored, "rest": peak - stored}
     return pd.DataFrame(rows).T.rename_axis("resamples") / 1e6

@@ -32,9 +32,9 @@ def _python(arguments: list[str], **variables: str) -> None:
 
 
 def _warm(arguments: list[str]) -> float:
-    return seconds(partial(_python, arguments), 3, wall=True)
+    return seconds(partial(_python, arguments))[0]
 
 
 def _cold(arguments: list[str]) -> float:
     with tempfile.TemporaryDirectory() as empty:
-        return seconds(partial(_python, arguments, NUMBA_CACHE_DIR=empty), 1, wall=True)
+        return seconds(partial(_python, arguments, NUMBA_CACHE_DIR=empty), rounds=1)[0]

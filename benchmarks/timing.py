@@ -1,37 +1,32 @@
-"""Clocks, and the work that several benchmarks share."""
+"""The clock, and the work that several benchmarks share."""
 
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
+import numpy as np
+
 import censgof
+from censgof.arrays import Floats
 from censgof.studies.papers import tuned
 
+Work = Callable[[], object]
 REMISSION = censgof.example("leukemia-remission")
 TEN = ["KS", "CM", "LS", "KR", *tuned("S1 S2", 0.75, 1, 2)]
 
 
-def seconds(work: Callable[[], object], repeats: int = 5, wall: bool = False) -> float:
-    """The best of several runs: other programs can only add time. CPU time unless `wall`."""
-    clock, times = time.perf_counter if wall else time.process_time, []
-    for _ in range(repeats):
-        start = clock()
-        work()
-        times.append(clock() - start)
-    return min(times)
+def seconds(*works: Work, rounds: int = 5) -> Floats:
+    """Each work's median time. They take turns, so a drift in the machine's speed hits all."""
+    times = np.empty((rounds, len(works)))
+    for turn in np.ndindex(times.shape):
+        start = time.perf_counter()
+        works[turn[1]]()
+        times[turn] = time.perf_counter() - start
+    return np.median(times, axis=0)
 
 
-def per_resample(
-    sample: censgof.Sample,
-    family: str,
-    size: int,
-    workers: int = 1,
-    wall: bool = False,
-    **options: Any,
-) -> float:
-    """A whole call of `goodness_of_fit`, divided by its resamples."""
-
-    def work() -> None:
-        censgof.goodness_of_fit(sample, family, n_resamples=size, rng=1, workers=workers, **options)
-
-    return seconds(work, wall=wall) / size
+def bootstrap(sample: censgof.Sample, family: str, size: int, **options: Any) -> Work:
+    """A whole call of `goodness_of_fit`, on one thread unless `workers` says otherwise."""
+    options = {"n_resamples": size, "rng": 1, "workers": 1} | options
+    return partial(censgof.goodness_of_fit, sample, family, **options)

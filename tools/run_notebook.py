@@ -59,6 +59,8 @@ def run(source: Path, target: Path, parameters: dict[str, object]) -> None:
             stderr_file=sys.stderr if watched else None,
             request_save_on_cell_execute=False,
             cwd=source.parent,
+            # A kernel may log the interrupt that precedes its shutdown as an error.
+            extra_arguments=["--IPKernelApp.log_level=CRITICAL"],
             config=Config(KernelManager=private if os.name == "posix" else {}),
         )
     notebook.metadata = {"kernelspec": KERNEL, "language_info": {"name": "python"}}

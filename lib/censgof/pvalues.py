@@ -37,15 +37,18 @@ def calibrate_smallest(
     """The share of samples, the observed one included, whose own smallest p-value is as small."""
     if smallest >= 1:
         return 1.0
-    size = 1 + len(null)
-    extreme = np.zeros(size, np.bool_)
-    extreme[0] = True
+    size, extreme = 1 + len(null), np.zeros(len(null), np.bool_)
     for column, way in enumerate(rejects):
-        scores = tails(np.append(observed[column], null[:, column]), way)
-        rank = round(smallest * size) // len(scores)  # So many may be at least as extreme.
-        for score in scores:
-            extreme |= just_below(score) > np.partition(score, size - 1 - rank)[size - 1 - rank]
-    return max(float(extreme.mean()), smallest)
+        scores = tails(null[:, column], way)
+        place = size - 1 - round(smallest * size) // len(scores)  # Those above are as extreme.
+        for seen, simulated in zip(tails(observed[column], way), scores, strict=True):
+            extreme |= simulated > -just_below(-_order_statistic(np.append(seen, simulated), place))
+    return max((1 + int(extreme.sum())) / size, smallest)
+
+
+def _order_statistic(values: Floats, place: int) -> Floats:
+    values.partition(place)  # In place: with millions of resamples a copy would show.
+    return np.asarray(values[place])
 
 
 def calibrated_error(overall: float, smallest: float, its_error: float, resamples: int) -> float:

@@ -58,7 +58,8 @@ def null_densities(
     panels: list[Axes] = list(np.ravel(axes))
     if len(panels) != len(_PANELS):
         raise ValueError(f"axes has {len(panels)} panels. Give four, as from plt.subplots(2, 2).")
-    nulls = {share: null_statistics(n, share, n_samples, rng) for share in failure_shares}
+    seed = seed_from(rng)
+    nulls = {share: null_statistics(n, share, n_samples, seed) for share in failure_shares}
     for ax, (name, labels) in zip(panels, _PANELS.items(), strict=True):
         for (share, null), colour in zip(nulls.items(), cycle(COLOURS)):
             for label, line in zip(labels, ("-", ":"), strict=False):
@@ -70,7 +71,11 @@ def null_densities(
         ax.set(xlabel=name, ylabel="null density", xlim=(0, None), ylim=(0, None))
     panels[1].legend(title=f"failure share, n = {n}", frameon=False)
     panels[3].legend(panels[3].lines[:2], ["sorted (TP)", "unsorted (TPu)"], frameon=False)
-    return _figure(panels[0])
+    figure = _figure(panels[0])
+    # A bin's count is nearly Poisson, and the fullest of 40 holds at least an even share.
+    error = f"Monte Carlo error at a peak: under {(40 / n_samples) ** 0.5:.0%} of its height."
+    figure.supxlabel(f"{n_samples:,} samples a curve, seed {seed}. {error}", size=7, color=GREY)
+    return figure
 
 
 def fluid_histogram(*, limit: float = 15, ax: Axes | None = None) -> Figure:
