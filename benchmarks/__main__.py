@@ -24,4 +24,4 @@ packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "numba", "s
 print(f"{os.cpu_count()} cores ({llvmlite.binding.get_host_cpu_name()}); {packages}")
 for name in sys.argv[1:] or TABLES:
     print(f"\n{name}: {TABLES[name].__doc__}\n", flush=True)
-    print(TABLES[name]().to_string(float_format="{:,.2f}".format, index_names=False))
+    print(TABLES[name]().to_string(float_format="{:,.2f}".format, index_names=False, na_rep=""))

@@ -1,6 +1,8 @@
 """The engine against other ways to compute the same statistics."""
 
+import multiprocessing
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -17,11 +19,13 @@ SIZE = 100_000  # Our resamples
 
 def against_peers() -> pd.DataFrame:
     """Microseconds a resample"""
+    one, threads, processes = _two_cores()
     rows = [
         ("KS, W2, A2, remission", "surpyval diagnose()", 3000, *_surpyval()),
         ("A2, 43 survival times", "scipy.stats.goodness_of_fit", 700, *_scipy()),
         ("Ten statistics, remission", "NumPy closed forms", 25, *_numpy()),
-        ("The same, two threads", "one thread", 1.7, *_threads()),
+        ("The same, two threads", "one thread", 1.7, one, threads),
+        ("The same, two processes", "one thread", None, one, processes),
     ]
     table = pd.DataFrame(rows, columns=["work", "against", "target", "theirs", "ours"])
     table["ratio"] = table["theirs"] / table["ours"]
@@ -95,6 +99,12 @@ def _numpy() -> tuple[float, float]:
     return min(theirs) / len(R), ours / SIZE
 
 
-def _threads() -> Floats:
-    runs = (bootstrap(REMISSION, "weibull", SIZE, statistics=TEN, workers=k) for k in (1, 2))
-    return seconds(*runs, rounds=15) / SIZE
+def _two_cores() -> Floats:
+    """One thread; two; and two processes that share nothing, which is all the machine can give."""
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as processes:
+        runs = partial(_ten, 1), partial(_ten, 2), lambda: list(processes.map(_ten, (1, 1)))
+        return seconds(*runs, rounds=15) / [SIZE, SIZE, 2 * SIZE]
+
+
+def _ten(workers: int) -> None:
+    bootstrap(REMISSION, "weibull", SIZE, statistics=TEN, workers=workers)()

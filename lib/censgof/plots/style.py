@@ -6,14 +6,8 @@ import matplotlib as mpl
 from cycler import cycler
 
 # Okabe and Ito's colours, which stay distinct with any common colour blindness.
-BLUE, RED, GREEN, ORANGE, PURPLE, SKY = COLOURS = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#E69F00",
-    "#CC79A7",
-    "#56B4E9",
-)
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9")
+BLUE, RED, GREEN = COLOURS[:3]
 GREY = "#666666"
 
 STYLE: dict[Any, Any] = {

@@ -32,7 +32,6 @@ def integral(function: Callable[[float], float], edges: ArrayLike) -> float:
     return float(sum(quad(function, *ends, epsabs=1e-14, epsrel=1e-11)[0] for ends in pieces))
 
 
-@np.errstate(divide="ignore")  # Solving for the share probes times that nobody outlives.
 def _draw_samples(lifetime: str, n: int, share: float, rng: np.random.Generator) -> list[Sample]:
     law, size = lifetime_law(lifetime), (_DRAWS, n)
     time, end = law.draw(rng, size), np.full(size, np.inf)
