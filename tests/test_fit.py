@@ -2,7 +2,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from scipy import optimize, stats
+from scipy import optimize, special, stats
 
 import censgof
 from censgof import Sample
@@ -123,3 +123,13 @@ def test_no_estimate(family):
 def test_bad_arguments(family, params, message):
     with pytest.raises(ValueError, match=message):
         censgof.fit(REMISSION, family, params=params)
+
+
+@pytest.mark.parametrize("far", [1e30, 1e250])
+def test_gamma_with_a_far_outlier(far):
+    """For complete data the shape solves log k - ψ(k) = log(mean) - mean(log)."""
+    time = np.append(np.random.default_rng(0).weibull(2, 300), far)
+    shape, scale = censgof.fit(Sample(time), "gamma").params.values()
+    gap = np.log(time.mean()) - np.log(time).mean()
+    assert np.log(shape) - special.digamma(shape) == pytest.approx(gap, rel=1e-7)
+    assert shape * scale == pytest.approx(time.mean(), rel=1e-6)

@@ -38,6 +38,10 @@ class Family(ABC):
         """Each row's (mu, sigma) from exact times, if the family has a solver of its own."""
         return None
 
+    def start(self, block: Block, weibull: Floats) -> Floats:
+        """Where the search for each row's (mu, sigma) starts, given its Weibull fit."""
+        return weibull
+
     def lifetimes(self, rng: np.random.Generator, theta: Floats, n: int) -> Floats:
         """Rows of log lifetimes."""
         return _locate(self.draw(rng, theta[:, 1], n), theta)

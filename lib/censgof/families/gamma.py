@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from censgof.arrays import Flags, Floats
+from censgof.blocks import Block
 from censgof.compiled import inline, kernel
 from censgof.elementary import exp, log, log1p, scalar_exp
 from censgof.families.base import Family
@@ -33,6 +34,11 @@ class Gamma(Family):
 
     def log_density(self, z: Floats, sigma: Floats) -> tuple[Floats, Floats, Floats]:
         return _log_density(z, sigma.copy())
+
+    def start(self, block: Block, weibull: Floats) -> Floats:
+        # From below a far outlier, Newton's method would gain one e-fold a step.
+        log_mean = np.logaddexp.reduce(block.x, axis=1) - math.log(block.x.shape[1])
+        return np.column_stack([np.maximum(weibull[:, 0], log_mean), weibull[:, 1]])
 
     def to_params(self, mu: float, sigma: float) -> tuple[float, ...]:
         shape = float(_shape(np.array(sigma)))

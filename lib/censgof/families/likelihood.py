@@ -97,7 +97,7 @@ def estimate(family: Family, block: Block, design: Design, start: Floats | None 
     if own is not None:
         start = own
     elif start is None:
-        start = Weibull().solve(block, None)
+        start = family.start(block, Weibull().solve(block, None))
     likelihood = Likelihood(family, block, design)
     theta = np.where(likelihood.has_maximum()[:, None], start, np.nan)
     likelihood.widen_cells(_H * theta[:, 1:])
