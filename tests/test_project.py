@@ -9,6 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import nbformat
 import pytest
 
 ROOT = Path(__file__).parents[1]
@@ -74,6 +75,15 @@ def test_links_lead_somewhere(path):
     text = path.read_text(encoding="utf-8")
     targets = re.findall(r"\]\((?!http)([\w./-]+(?:\.[a-z]+|/))(?:#[\w-]*)?\)", text)
     assert [target for target in targets if not (path.parent / target).exists()] == []
+
+
+def test_printed_text_is_stored_whole(tmp_path):
+    path, language = tmp_path / "split.ipynb", {"language_info": {"name": "python"}}
+    cell = nbformat.v4.new_code_cell("print(1, flush=True); print(2)")
+    nbformat.write(nbformat.v4.new_notebook(cells=[cell], metadata=language), path)
+    run = python(ROOT / "tools" / "run_notebook.py", path, path)
+    assert run.returncode == 0, run.stderr
+    assert [output["text"] for output in cells(path)[0]["outputs"]] == [["1\n", "2\n"]]
 
 
 def test_a_misspelt_parameter_fails_the_run(tmp_path):

@@ -14,6 +14,7 @@ from pathlib import Path
 
 import nbformat
 import papermill
+from nbconvert.preprocessors import CoalesceStreamsPreprocessor
 from traitlets.config import Config
 
 from censgof.checks import one_of
@@ -63,6 +64,8 @@ def run(source: Path, target: Path, parameters: dict[str, object]) -> None:
             extra_arguments=["--IPKernelApp.log_level=CRITICAL"],
             config=Config(KernelManager=private if os.name == "posix" else {}),
         )
+    # Where the kernel splits printed text depends on timing.
+    CoalesceStreamsPreprocessor().preprocess(notebook, {})
     notebook.metadata = {"kernelspec": KERNEL, "language_info": {"name": "python"}}
     for index, cell in enumerate(notebook.cells):
         cell.id = f"cell-{index}"
