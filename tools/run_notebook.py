@@ -64,7 +64,8 @@ def run(source: Path, target: Path, parameters: dict[str, object]) -> None:
             extra_arguments=["--IPKernelApp.log_level=CRITICAL"],
             config=Config(KernelManager=private if os.name == "posix" else {}),
         )
-    # Where the kernel splits printed text depends on timing.
+    # Where the kernel splits printed text depends on timing. The client's own `coalesce_streams`
+    # would also join text across a figure or table.
     CoalesceStreamsPreprocessor().preprocess(notebook, {})
     notebook.metadata = {"kernelspec": KERNEL, "language_info": {"name": "python"}}
     for index, cell in enumerate(notebook.cells):
