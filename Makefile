@@ -30,36 +30,47 @@ LIBRARY := $(shell find lib -name '*.py')
 READY := $(STAMPS)/compiled
 INPUTS := $(READY) tools/run_notebook.py $(wildcard data/examples/* data/published/*)
 
-# The studies, and their samples a setting in a quick run. A full bootstrap costs far more a sample.
+# The papers' studies, and their samples a setting in a quick run. A full bootstrap costs far more.
 QUICK_bothma2022 := 500
 QUICK_bothma2020 := 500
 QUICK_cuparic2021 := 20
 QUICK_pakyari2023 := 2000
 QUICK_pakyari2023_fair := 2000
-QUICK_default_choice := 300
-QUICK_default_power := 300
-QUICK_default_level := 30
 QUICK_bothma2022_tail := 500
 QUICK_bothma2022_bootstrap := 6
 QUICK_bothma2020_bootstrap := 4
-QUICK_limit_level := 30
-QUICK_limit_from := 30
-QUICK_coarse_level := 20
-QUICK_flexible_level := 15
-QUICK_regression_level := 20
-QUICK_regression_large := 8
-QUICK_regression_power := 30
-QUICK_record_level := 20
-STUDIES := $(shell sed -n 's/^QUICK_\([a-z][a-z0-9_]*\) := .*/\1/p' Makefile)
+PAPERS := $(shell sed -n 's/^QUICK_\([a-z][a-z0-9_]*\) := .*/\1/p' Makefile)
+OURS := default_choice default_power default_level limit_level limit_from coarse_level \
+	flexible_level regression_level regression_large regression_power record_level
+
+# The notebooks' parameters in a quick run, by their numbers
+QUICK_02 := n_samples=2000 n_tests=100
+QUICK_03 := n_samples=1000 n_tests=150
+QUICK_04 := n_samples=1000 n_tests=50
+QUICK_05 := n_samples=1000 n_resamples=999
+QUICK_06 := n_samples=400 n_resamples=1000
+QUICK_07 := n_moments=5000 n_samples=1000 n_tests=100
+QUICK_08 := n_samples=200
+QUICK_09 := n_weibull=2000 n_exponential=2000 n_other=999
+QUICK_10 := n_resamples=2000 n_survey=499
+QUICK_12 := n_tests=100 results=../build/results
+QUICK_13 := n_samples=400 n_tests=100 results=../build/results
+QUICK_14 := n_samples=100 n_resamples=999 study_samples=40
+QUICK_15 := n_samples=50
+QUICK_16 := n_samples=800
+QUICK_18 := n_samples=30 n_resamples=999
+QUICK_19 := n_samples=20 n_resamples=199
+QUICK_21 := n_samples=30 n_resamples=199
+QUICK_22 := n_samples=1000 n_tests=100 n_resamples=999
 
 NOTEBOOKS := $(sort $(notdir $(wildcard notebooks/*.ipynb)))
 COMPUTE := notebooks/11_compute_study.ipynb
-READERS := 12_power_tables.ipynb 13_replication_report.ipynb 15_default_test.ipynb \
-	18_any_design.ipynb 19_what_fits.ipynb 21_regression.ipynb
+READERS := 12_power_tables.ipynb 13_replication_report.ipynb
 APPENDIX := 20_checks.ipynb
 
-# All but the tests of the documents, which need no second run in another environment.
-LIBRARY_TESTS := -m pytest -q -n $(JOBS) --dist loadscope tests --ignore=tests/project
+# Those that other versions of Python, NumPy, SciPy and Numba could fail
+NUMERICAL_TESTS := -m pytest -q -n $(JOBS) tests/test_plain.py tests/test_known_values.py \
+	tests/support/test_elementary.py tests/samples tests/statistics tests/families tests/inference
 BROWSER_TESTS := tests/project/browser
 
 # Users' values reach the tools through the environment, unexpanded, and never through a shell.
@@ -70,10 +81,10 @@ GREY := $(filter-out 0,$(GREYSCALE))
 FIGURES := $(if $(WIDTH)$(FONT)$(FORMAT),build/journal,$(if $(GREY),build/greyscale,figures))
 
 .DELETE_ON_ERROR:
-.PHONY: all quick setup test lint test-library test-browser test-oldest paper figures book pdf \
-	student analyse lab bench pins clean help
+.PHONY: all quick quick-studies setup test lint test-library test-numerical test-browser \
+	test-oldest paper validate figures book pdf student analyse lab bench pins clean help
 
-all: $(READY) ## Run every study and notebook at a quick size, into build/
+all: $(READY) ## Run the papers' studies and every notebook at a quick size, into build/
 	@$(MAKE) --no-print-directory -j$(JOBS) quick
 	@echo "Done, at a quick size: see build/notebooks/ and build/figures/."
 
@@ -91,21 +102,22 @@ lint: $(STAMPS)/extra-lint ## Run ruff, mypy and import-linter
 	$(BIN)/lint-imports --no-cache --no-logo
 
 test-library: $(READY) $(STAMPS)/extra-test ## Run the library's tests alone
-	TQDM_DISABLE=1 $(BIN)/python $(LIBRARY_TESTS)
+	TQDM_DISABLE=1 $(BIN)/pytest -q -n $(JOBS) --dist loadscope tests --ignore=tests/project
+
+test-numerical: $(READY) $(STAMPS)/extra-test ## Run the tests of the statistics, fits and p-values alone
+	TQDM_DISABLE=1 $(BIN)/python $(NUMERICAL_TESTS)
 
 test-browser: book $(READY) $(STAMPS)/extra-test ## Test the book, the PDF and the report in Chromium
 	TQDM_DISABLE=1 $(BIN)/pytest -q -rs -n $(JOBS) --dist loadgroup $(BROWSER_TESTS)
 
-test-oldest: $(OLDEST)/installed ## The same on the oldest versions declared (PYTHON must be 3.11)
-	$(OLDEST)/bin/python tools/compile_kernels.py
-	TQDM_DISABLE=1 $(OLDEST)/bin/python $(LIBRARY_TESTS)
+test-oldest: $(OLDEST)/installed ## Run the numerical tests on the oldest versions declared (PYTHON must be 3.11)
+	TQDM_DISABLE=1 $(OLDEST)/bin/python $(NUMERICAL_TESTS)
 
-paper: $(READY) $(if $(SCHEDULER),$(STAMPS)/extra-dask) ## Run at full size; refresh data/results/, figures/ and the notebooks (SCHEDULER=address for Dask)
-	@for study in $(STUDIES); do echo "Study $$study"; \
-		TQDM_DISABLE= $(RUN) $(COMPUTE) build/paper/$$study.ipynb study=$$study n_samples=0 \
-			out=../data/results "scheduler=$$SCHEDULER" || exit; done
+paper: $(PAPERS:%=full-%) ## Run the papers' studies and the notebooks at full size; refresh data/results/ and figures/ (SCHEDULER=address for Dask)
 	@$(MAKE) --no-print-directory -j$(JOBS) $(NOTEBOOKS:%=refresh-%)
 	@$(MAKE) --no-print-directory figures # Last, as its index lists the notebooks' pictures.
+
+validate: $(OURS:%=full-%) ## Run our own studies of level and power, into data/results/
 
 figures: $(READY) ## Redraw figures/ from data/results/ (WIDTH=mm, FONT, FORMAT or GREYSCALE=1: every picture, into build/)
 	$(BIN)/python tools/figures.py data/results $(FIGURES) $(if $(filter build/%,$(FIGURES)),--notebooks)
@@ -127,7 +139,7 @@ lab: $(READY) ## Open the notebooks in JupyterLab
 	JUPYTER_PATH=$(PREFIX)/share/jupyter$${JUPYTER_PATH:+:$$JUPYTER_PATH} \
 		$(BIN)/jupyter lab --notebook-dir=. notebooks
 
-bench: $(READY) $(STAMPS)/extra-bench build/1.1.0/lib build/lifelines/installed ## Measure speed (TABLES='by_family studies' for some tables only)
+bench: $(READY) $(STAMPS)/extra-bench build/lifelines/installed ## Measure speed (TABLES='by_family by_design' for some tables only)
 	$(BIN)/python -m benchmarks $$TABLES
 
 pins: ## Bring the two constraints files in line with pyproject.toml (needs uv)
@@ -175,15 +187,11 @@ $(OLDEST)/installed: pyproject.toml constraints-oldest.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info[:2] != (3, 11) and \
 		"The oldest versions need Python 3.11. Name it: make test-oldest PYTHON=python3.11")'
 	$(PYTHON) -m venv $(OLDEST)
-	$(OLDEST)/bin/python $(PIP_INSTALL) --no-compile -c constraints-oldest.txt -e '.[notebooks,test]'
+	$(OLDEST)/bin/python $(PIP_INSTALL) --no-compile -c constraints-oldest.txt -e . \
+		hypothesis pytest pytest-xdist
 	@touch $@
 
-# What `make bench` compares with: version 1.1.0, and lifelines, which needs pandas below 3.
-
-build/1.1.0/lib:
-	@mkdir -p $(@D)
-	git archive --output=$(@D).tar 7c1a8df lib data/examples data/published
-	tar -xf $(@D).tar -C $(@D)
+# What `make bench` compares with. lifelines needs pandas below 3.
 
 build/lifelines/installed:
 	$(PYTHON) -m venv $(@D)
@@ -192,20 +200,26 @@ build/lifelines/installed:
 
 # The quick run. A notebook runs in its own folder, so the paths given to it start from there.
 
-QUICK_RESULTS := $(STUDIES:%=build/results/%_power.csv)
-quick: $(NOTEBOOKS:%=build/notebooks/%) build/figures/README.md
+QUICK_RESULTS := $(PAPERS:%=build/results/%_power.csv)
+quick: quick-studies $(NOTEBOOKS:%=build/notebooks/%)
+quick-studies: build/figures/README.md $(READERS:%=build/notebooks/%)
 
 build/results/%_power.csv: $(COMPUTE) $(INPUTS)
 	$(RUN) $< build/results/$*.ipynb study=$* n_samples=$(QUICK_$*) out=../build/results
 
-$(READERS:%=build/notebooks/%): build/notebooks/%: notebooks/% $(QUICK_RESULTS)
-	CENSGOF_FIGURES=../build/figures $(RUN) $< $@ results=../build/results
+$(READERS:%=build/notebooks/%): $(QUICK_RESULTS)
 
 build/notebooks/%.ipynb: notebooks/%.ipynb $(INPUTS)
-	CENSGOF_FIGURES=../build/figures $(RUN) $< $@
+	CENSGOF_FIGURES=../build/figures $(RUN) $< $@ $(QUICK_$(firstword $(subst _, ,$*)))
 
 build/figures/README.md: tools/figures.py $(QUICK_RESULTS)
 	$(BIN)/python tools/figures.py build/results build/figures
+
+# The full size
+
+full-%: $(READY) $(if $(SCHEDULER),$(STAMPS)/extra-dask)
+	TQDM_DISABLE= $(RUN) $(COMPUTE) build/paper/$*.ipynb study=$* n_samples=0 out=../data/results \
+		"scheduler=$$SCHEDULER"
 
 refresh-%: $(READY)
 	@rm -f figures/$(firstword $(subst _, ,$*))_*.*

@@ -12,17 +12,16 @@ import llvmlite.binding
 from benchmarks.designs import against_fitters, by_design, whole_months
 from benchmarks.peers import against_peers
 from benchmarks.regression import regression
-from benchmarks.released import against_released, designs_against_released, studies, whole_studies
 from benchmarks.scaling import by_resamples, by_rows
-from benchmarks.stages import by_family, by_stage, early_stopping
+from benchmarks.stages import by_family, by_stage
 from benchmarks.startup import start_up
 from censgof import Caution
 from censgof.support.process import running
 
-USUAL = [against_peers, against_fitters, against_released, designs_against_released, studies]
-USUAL += [by_family, regression, by_stage, early_stopping, whole_months]
+USUAL = [against_peers, against_fitters]
+USUAL += [by_family, regression, by_stage, whole_months]
 USUAL += [by_design, by_rows, by_resamples, start_up]
-TABLES = {table.__name__: table for table in (*USUAL, whole_studies)}
+TABLES = {table.__name__: table for table in USUAL}
 
 if unknown := set(sys.argv[1:]) - set(TABLES):
     sys.exit(f"Unknown benchmark {unknown.pop()!r}. Choose from: {', '.join(TABLES)}.")

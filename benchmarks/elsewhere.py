@@ -1,7 +1,6 @@
-"""Work done in another process: by version 1.1.0, or by a tool with an environment of its own."""
+"""Work done in another process: by a tool with an environment of its own."""
 
 import json
-import os
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
@@ -18,16 +17,11 @@ class Answer(NamedTuple):
 
 
 @contextmanager
-def worker(
-    jobs: str, python: Path | str = sys.executable, library: Path = ROOT / "lib"
-) -> Iterator[Callable[..., Answer]]:
+def worker(jobs: str, python: Path) -> Iterator[Callable[..., Answer]]:
     """Gives `ask(name, *arguments)`, which calls a function of the module `jobs/<jobs>.py`."""
     command = [str(python), "-m", "benchmarks.jobs", jobs]
-    variables = os.environ | {"PYTHONPATH": str(library)}
     pipe = subprocess.PIPE
-    with subprocess.Popen(
-        command, cwd=ROOT, env=variables, stdin=pipe, stdout=pipe, text=True
-    ) as process:
+    with subprocess.Popen(command, cwd=ROOT, stdin=pipe, stdout=pipe, text=True) as process:
 
         def ask(*request: Any) -> Answer:
             print(json.dumps(request), file=process.stdin, flush=True)

@@ -1,4 +1,4 @@
-"""Simulated samples in every design, which version 1.1.0 can build too."""
+"""Simulated samples in every design."""
 
 from collections.abc import Callable
 from functools import partial

@@ -9,8 +9,6 @@ import censgof
 from benchmarks.timing import REMISSION, TEN, Work, bootstrap, seconds
 from censgof.families import FAMILIES
 from censgof.samples.blocks import rows_per_block, sort
-from censgof.simulation.experiment import Experiment
-from censgof.simulation.sequential import rejected
 from censgof.statistics import choose
 from censgof.statistics.statistic import evaluate
 from censgof.support.streams import stream
@@ -58,18 +56,3 @@ def by_family() -> pd.DataFrame:
     for name in list(samples)[1:]:
         table[f"{name} / exact"] = table[name] / table["exact"]
     return table
-
-
-def early_stopping() -> pd.DataFrame:
-    """Seconds for the default test's size from 500 Weibull samples of 50, with 999 resamples"""
-    setting = {"family": "weibull", "lifetime": "W(1.5)", "n": 50, "censoring": "uniform"}
-    options = {"censored_share": 0.2, "calibration": "bootstrap", "n_resamples": 999}
-    whole, early = (
-        partial(Experiment(**setting, **options, n_samples=500, stop_early=stop).simulate, 1)
-        for stop in (False, True)
-    )
-    sizes = [rejected(run().reference, 0.05).mean() for run in (whole, early)]
-    np.testing.assert_allclose(*sizes, atol=4 * np.sqrt(2 * 0.05 * 0.95 / 500))
-    slow, fast = seconds(whole, early, rounds=9)
-    row = {"to the end": slow, "until settled": fast, "ratio": slow / fast}
-    return pd.DataFrame(row, ["full bootstrap"])

@@ -9,7 +9,6 @@ from functools import partial
 
 import pandas as pd
 
-from benchmarks.elsewhere import ROOT, built
 from benchmarks.timing import seconds
 
 
@@ -21,13 +20,8 @@ def start_up() -> pd.DataFrame:
         "censgof test, five families": partial(_python, test),
         "The same, with nothing compiled": partial(_cold, test),
     }
-    libraries = built("1.1.0/lib"), ROOT / "lib"
-    rows = {}
-    for name, work in works.items():
-        runs = [partial(work, PYTHONPATH=str(library)) for library in libraries]
-        rows[name] = seconds(*runs, rounds=3, clock=time.perf_counter)
-    table = pd.DataFrame.from_dict(rows, "index", columns=["1.1.0", "now"])
-    return table.assign(ratio=table["1.1.0"] / table["now"])
+    times = seconds(*works.values(), rounds=3, clock=time.perf_counter)
+    return pd.DataFrame({"seconds": times}, list(works))
 
 
 def _python(arguments: list[str], **variables: str) -> None:

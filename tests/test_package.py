@@ -14,14 +14,14 @@ def run(code):
     return subprocess.check_output([sys.executable, "-c", code], text=True).split()
 
 
-def test_a_test_loads_only_the_engine():
+def test_a_test_loads_nothing_that_is_slow_and_needless():
     loaded = run(
         "import sys, censgof\n"
         "censgof.goodness_of_fit(censgof.Sample([1, 2, 4, 7]), 'weibull').verdict\n"
         "print(*sys.modules)"
     )
     folders = {name.split(".")[1] for name in loaded if name.startswith("censgof.")}
-    assert folders == {"support", "samples", "statistics", "families", "inference"}
+    assert not folders & {"simulation", "studies", "read", "cli", "teaching"}
     assert not {"matplotlib", "formulaic", "IPython", "distributed"} & set(loaded)
 
 

@@ -19,13 +19,13 @@ import pandas as pd
 import paper_items
 
 from censgof.plots.captions import phrases, run_note
+from censgof.plots.export import export_study
 from censgof.plots.notation import Notation, matplotlib_text
 from censgof.plots.saving import FORMATS, save, save_pages
+from censgof.plots.study_tables import PAPERS, power_tables
 from censgof.plots.style import PAGE_WIDTH, house_style, new_figure
 from censgof.studies import STUDIES
-from censgof.studies.export import export_study
 from censgof.studies.published import agreement, beside_print, is_quick, quick_warning, read_results
-from censgof.studies.tables import PAPERS, power_tables
 from censgof.support.checks import one_of
 from censgof.support.files import write_atomically
 

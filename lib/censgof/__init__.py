@@ -13,17 +13,17 @@ from typing import TYPE_CHECKING
 __version__ = "1.2.0"
 
 if TYPE_CHECKING:
-    from censgof.inference.cautions import Caution as Caution
+    from censgof.cautions import Caution as Caution
     from censgof.inference.fitting import fit as fit
-    from censgof.inference.testing import compare as compare
-    from censgof.inference.testing import goodness_of_fit as goodness_of_fit
     from censgof.plots.curves import curves as curves
     from censgof.plots.drawing import heatmap as heatmap
     from censgof.plots.saving import save as save
     from censgof.plots.typesetting import latex as latex
     from censgof.read import read as read
+    from censgof.results.testing import compare as compare
+    from censgof.results.testing import goodness_of_fit as goodness_of_fit
     from censgof.samples.examples import example as example
-    from censgof.samples.plan import Plan as Plan
+    from censgof.samples.sample import Plan as Plan
     from censgof.samples.sample import Sample as Sample
     from censgof.simulation.critical import critical_values as critical_values
     from censgof.simulation.planning import sample_size as sample_size
@@ -34,16 +34,16 @@ if TYPE_CHECKING:
 
 # Each public name's module, which is loaded when the name is first used.
 _HOMES = {
-    "Caution": "inference.cautions",
-    "Plan": "samples.plan",
+    "Caution": "cautions",
+    "Plan": "samples.sample",
     "Sample": "samples.sample",
     "Statistic": "statistics.statistic",
-    "compare": "inference.testing",
+    "compare": "results.testing",
     "critical_values": "simulation.critical",
     "curves": "plots.curves",
     "example": "samples.examples",
     "fit": "inference.fitting",
-    "goodness_of_fit": "inference.testing",
+    "goodness_of_fit": "results.testing",
     "heatmap": "plots.drawing",
     "latex": "plots.typesetting",
     "power": "simulation.power",

@@ -1,5 +1,23 @@
-"""An import path of version 1.0.0."""
+"""The warning that goes with a result."""
 
-from censgof.inference.cautions import Caution
+import warnings
+from collections.abc import Iterable
 
-__all__ = ["Caution"]
+
+class Caution(UserWarning):
+    """The work was done, but its result may mislead. The message says why, and what to do.
+
+    Examples
+    --------
+    >>> import warnings, censgof
+    >>> with warnings.catch_warnings(action="ignore", category=censgof.Caution):
+    ...     result = censgof.goodness_of_fit(censgof.Sample([1, 2, 5, 9]), "weibull")
+    >>> result.cautions[0][:38]
+    'With fewer than 10 failures (here 4) t'
+    """
+
+
+def warn(messages: Iterable[str]) -> None:
+    """From a public function, so that the warning points at its caller."""
+    for message in messages:
+        warnings.warn(message, Caution, stacklevel=3)

@@ -321,7 +321,7 @@ def test_a_plain_run_loads_no_plotting_and_survives_an_ascii_terminal():
     assert "Fitted Weibull" in done.stdout
     imported = set(re.findall(r"\| +(\S+)$", done.stderr, re.MULTILINE))
     assert "numba" in imported
-    assert not imported & {"matplotlib", "seaborn", "openpyxl", "scipy.stats"}
+    assert not imported & {"matplotlib", "openpyxl", "scipy.stats"}
 
 
 def start(line):
@@ -359,3 +359,12 @@ def test_the_verdict_cause_and_next_step_come_first_and_a_formula_reads_its_colu
     record = json.loads(run(f"{command} --resamples 39 --json")[0])
     assert "shape: genotype=miR-137" in record["results"][0]["summary"]
     assert list(record["results"][0]["by_covariate"]) == ["genotype"]
+
+
+def test_the_json_has_the_keys_that_the_manual_lists(record):
+    manual = (Path(__file__).parents[2] / "docs" / "command-line.md").read_text(encoding="utf-8")
+    table = manual.partition("### JSON")[2].partition("With `--by`")[0]
+    found = record("leukemia-remission --family weibull")
+    listed = set(re.findall(r"`(\w+)`", table))
+    assert {*found, *found["results"][0]} <= listed
+    assert set(re.findall(r"^\| `(\w+)`", table, re.MULTILINE)) <= set(found)

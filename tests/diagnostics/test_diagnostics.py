@@ -61,10 +61,10 @@ def test_band_lasts_until_the_last_unit_fails():
 def test_the_fit_is_scipys_law_and_straight_on_its_paper(family):
     result = run(family=family)
     law = LAWS[family](**result.fit.params)
-    time, survival = line(drawn(result, "survival"), "Fitted")
+    time, survival = line(drawn(result, "survival"), "FittedBlock")
     assert survival == pytest.approx(law.sf(time))
     ax = drawn(result, "probability", n_resamples=39)
-    time, share = line(ax, "Fitted")
+    time, share = line(ax, "FittedBlock")
     assert share == pytest.approx(law.cdf(time), rel=1e-4)
     time = np.geomspace(time[0], time[-1], 9)
     screen = ax.transData.transform(np.c_[time, law.cdf(time)])

@@ -10,8 +10,8 @@ from scipy import stats
 
 import censgof
 from censgof import Sample, goodness_of_fit
+from censgof.cautions import Caution
 from censgof.families import FAMILIES
-from censgof.inference.cautions import Caution
 
 REMISSION = censgof.example("leukemia-remission")
 SURVIVAL = censgof.example("leukemia-survival")

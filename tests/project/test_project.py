@@ -68,7 +68,18 @@ def test_the_oldest_versions_tested_are_those_declared():
 
 def test_make_knows_every_study():
     makefile = (ROOT / "Makefile").read_text(encoding="utf-8")
-    assert set(re.findall(r"^QUICK_([a-z]\w+) :=", makefile, re.MULTILINE)) == set(STUDIES)
+    papers = re.findall(r"^QUICK_([a-z]\w+) :=", makefile, re.MULTILINE)
+    ours = re.search(r"^OURS := (.*)", makefile.replace("\\\n", ""), re.MULTILINE)[1].split()
+    assert sorted(papers + ours) == sorted(STUDIES)
+
+
+def test_a_quick_run_sets_only_parameters_that_its_notebook_has():
+    parse = runpy.run_path(ROOT / "tools" / "run_notebook.py")["parse"]
+    makefile = (ROOT / "Makefile").read_text(encoding="utf-8")
+    quick = re.findall(r"^QUICK_(\d+) := (.*)", makefile, re.MULTILINE)
+    assert quick
+    for number, assignments in quick:
+        assert parse(NOTEBOOKS[int(number)], assignments.split())
 
 
 def make(folder, *arguments, **environment):

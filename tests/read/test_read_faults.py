@@ -6,7 +6,6 @@ The files in data/faults are made up. Each expected tally was worked out when it
 import io
 import re
 import shlex
-import sys
 import warnings
 from pathlib import Path
 
@@ -260,17 +259,9 @@ def test_a_structured_array_is_a_table():
         Sample(records)
 
 
-def test_commands_are_quoted_for_the_platform(monkeypatch):
+def test_commands_are_quoted_for_the_shell():
     options = r'--time "Hours run" a&b --failure "" --where "dir=C:\my data"'
     args = parse_analysis("my file.csv", options)
     assert shlex.split(command_line(args))[2:6] == ["my file.csv", "--time", "Hours run", "a&b"]
-    rows = "time,my cens / 5,1 / 8,0"
-    with monkeypatch.context() as patched:
-        patched.setattr(sys, "platform", "win32")
-        args = parse_analysis(r"C:\data\a.csv", rf"{options} --sheet x\y")
-        line, offered = command_line(args), offers(file(rows))
-    assert line == (
-        r'censgof test C:\data\a.csv --time "Hours run" "a&b" --failure "" --sheet x\y '
-        r'--where "dir=C:\my data"'
-    )
-    assert offered == ['--event "my cens"', '--censored "my cens"']
+    offered = offers(file("time,my cens / 5,1 / 8,0"))
+    assert offered == ["--event 'my cens'", "--censored 'my cens'"]

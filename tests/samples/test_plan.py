@@ -9,6 +9,7 @@ from scipy import stats
 import censgof
 from censgof import Plan, Sample
 from censgof.samples.blocks import Design
+from censgof.samples.removals import stretched as stretch
 
 pytestmark = pytest.mark.filterwarnings("ignore::censgof.inference.cautions.Caution")
 
@@ -103,7 +104,7 @@ def test_a_type_two_table_shows_the_share_that_was_censored():
     [([0, 0, 3], [0] * 5 + [6]), ([3, 0, 0], [6] + [0] * 5), ([1, 1, 1], [1] * 6)],
 )
 def test_a_sample_size_stretches_the_plan(counts, stretched):
-    assert Plan(counts)._stretched(12) == Plan(stretched)
+    assert stretch(np.array(counts), 12).tolist() == stretched
 
 
 def test_a_sample_size_under_a_plan():

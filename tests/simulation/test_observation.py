@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import censgof
-from censgof.inference.cautions import Caution, drift
+from censgof.cautions import Caution
+from censgof.inference.cautions import drift
 from censgof.simulation.experiment import Experiment
 from censgof.simulation.scenario import Scenario
 from censgof.support.streams import stream

@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 import censgof
+from censgof.plots.export import export_study
 from censgof.studies import STUDIES
-from censgof.studies.export import export_study
 from censgof.teaching.replication import (
     difference_tables,
     mean_power,

@@ -6,12 +6,14 @@ import pandas as pd
 import pytest
 
 import censgof
+from censgof.plots.study_tables import paper_of
 from censgof.samples.examples import DATA
 from censgof.simulation import runner
 from censgof.simulation.cells import power_table
 from censgof.simulation.runner import Runner
 from censgof.statistics import choose
 from censgof.studies import STUDIES
+from censgof.studies.published import read_results
 from censgof.support import fingerprint
 
 
@@ -93,6 +95,17 @@ def test_a_committed_cell_comes_out_again(name, place):
     assert both["percent_x"].tolist() == pytest.approx(
         both["percent_y"].tolist(), abs=200 / study.n_samples
     )
+
+
+@pytest.mark.parametrize("name", [name for name in STUDIES if paper_of(name) is None])
+def test_each_of_our_own_studies_runs_at_a_tiny_size(name):
+    table = censgof.reproduce(
+        name, n_samples=20 if name in ("default_choice", "default_power") else 1
+    )
+    committed = read_results(name, DATA / "results")
+    keys = list(committed.loc[:, :"statistic"])
+    pd.testing.assert_frame_equal(table[keys], committed[keys], check_dtype=False)
+    assert table["percent"].between(0, 100).all()
 
 
 def test_a_file_of_version_1_gains_the_columns_of_its_method():

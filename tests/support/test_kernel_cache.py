@@ -66,7 +66,7 @@ def test_a_kernel_follows_a_helper_in_another_file(package):
     assert run(package) == ("10", False)
     (
         package / "samples" / "__pycache__" / "kernels.scale-5.py311.nbi"
-    ).touch()  # As 1.0.0 left them
+    ).touch()  # As Numba's own cache leaves them
     helper = package / "samples" / "helper.py"
     before = helper.stat()
     helper.write_text(HELPER.replace("2", "3"))

@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import pytest
+from censgof.teaching.checking import awkward_samples, three_way_check
 
 import censgof
 from censgof.teaching import check_statistic, expect, integral, plain_residuals
-from censgof.teaching.checking import awkward_samples, three_way_check
 
 FLUID = censgof.example("insulating-fluid")
 Fit = type(censgof.fit(FLUID, "exponential"))

@@ -83,7 +83,7 @@ def _test(args: Namespace) -> None:
 
 
 def _reproduce(args: Namespace) -> None:
-    from censgof.studies.export import export_study  # Keeps Matplotlib out of `censgof test`.
+    from censgof.plots.export import export_study  # Keeps Matplotlib out of `censgof test`.
 
     study = STUDIES[one_of("study", args.study, STUDIES)]
     check_writable(study.path(args.out))

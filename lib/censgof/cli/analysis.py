@@ -6,15 +6,15 @@ from dataclasses import fields
 from itertools import count
 from pathlib import Path
 
+from censgof.cautions import Caution
 from censgof.cli.arguments import as_path, codes, command_line, items, pairs
-from censgof.diagnostics.advice import advise
 from censgof.families import families_named
-from censgof.inference.cautions import Caution
-from censgof.inference.comparison import Comparison
 from censgof.inference.procedure import Procedure
-from censgof.inference.result import Result
 from censgof.read import RowsLeftOutWarning, read, read_groups
 from censgof.read.options import Options, quoted
+from censgof.results.comparison import Comparison
+from censgof.results.result import Result
+from censgof.results.testing import compared
 from censgof.samples.examples import DATA, EXAMPLES
 from censgof.samples.formulas import columns_named
 from censgof.samples.sample import Sample
@@ -72,8 +72,8 @@ class Analysis:
         done = {}
         for group, sample in list(self.samples.items()):
             try:
-                done[group] = self.procedure.compare(
-                    sample, self.families, self.formula, self.params
+                done[group] = compared(
+                    self.procedure, sample, self.families, self.formula, self.params
                 )
             except ValueError as error:
                 if len(self.samples) == 1 and not done:
@@ -92,7 +92,7 @@ class Analysis:
         """Its words, and its next step as a command. Plots that are `drawn` are no next step."""
         if not comparison.results:
             return "", ""
-        advice = advise(comparison.best, comparison)
+        advice = comparison.next_step()
         if advice.plot and drawn:
             return advice.finding, ""
         family = "all" if advice.family is None else advice.family.name

@@ -15,11 +15,13 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NoReturn
 
+import oslex
+
 from censgof.families import ALL
 from censgof.samples.examples import EXAMPLES
 from censgof.studies import STUDIES
 from censgof.support.checks import MAX_RESAMPLES
-from censgof.support.shell import as_flags, shell_line, shell_words
+from censgof.support.shell import as_flags
 
 _TEST_EXAMPLES = f"""examples:
   censgof test leukemia-remission
@@ -108,7 +110,7 @@ def command_parser() -> ArgumentParser:
 def parse_analysis(file: str, options: str = "") -> Namespace:
     """The arguments of `censgof test FILE OPTIONS`, but for the options of its output."""
     try:
-        words = shell_words(options)
+        words = oslex.split(options)
     except ValueError as error:
         raise ValueError(f"The options {options!r} cannot be split into words: {error}.") from None
     parser = _analysis_parser()
@@ -128,7 +130,7 @@ def command_line(args: Namespace, *more: str, **changes: object) -> str:
     defaults = vars(_analysis_parser().parse_args([]))
     given = {name: values[name] for name in defaults if values[name] not in (None, defaults[name])}
     del given["file"]
-    return shell_line(["censgof", "test", file, *as_flags(given), *more])
+    return oslex.join(["censgof", "test", file, *as_flags(given), *more])
 
 
 def _analysis_parser() -> ArgumentParser:

@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from censgof.cli.analysis import Analysis
-from censgof.diagnostics import display
-from censgof.diagnostics.display import wrapped
 from censgof.inference.cautions import LEVEL
-from censgof.inference.comparison import Comparison
 from censgof.inference.fitting import Fit
 from censgof.inference.pvalues import probability
-from censgof.inference.result import Result
+from censgof.plots.page import wrapped
 from censgof.read.options import quoted
+from censgof.results import display
+from censgof.results.comparison import Comparison
+from censgof.results.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -52,13 +52,13 @@ def _paragraphs(analysis: Analysis, comparison: Comparison, remarks: list[str]) 
     yield wrapped(verdict(comparison))
     words, command = analysis.advice(comparison, drawn=bool(analysis.args.plot))
     yield f"{wrapped(words)}\n  {command}".rstrip()  # A wrapped command would not run.
-    yield "\n".join(map(wrapped, [*remarks, *display.not_tested(comparison)]))
+    yield "\n".join(map(wrapped, [*remarks, *comparison.not_tested()]))
     if not comparison.results:
         return
 
     best, alone = comparison.best, len(analysis.families) == 1
     page = best.page() if alone else comparison.page()
-    yield page._replace(below=[] if alone else display.redrawn(comparison)).text()
+    yield page._replace(below=[] if alone else comparison.redrawn()).text()
     if analysis.args.statistics and not alone:
         yield f"p-values by statistic\n{by_statistic(comparison).to_string()}"
     if best.fit.terms and not alone:

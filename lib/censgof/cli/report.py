@@ -16,9 +16,9 @@ from matplotlib.figure import Figure
 from censgof.cli import output
 from censgof.cli.analysis import Analysis
 from censgof.cli.arguments import parse_analysis
-from censgof.diagnostics import display
-from censgof.inference.result import Result
 from censgof.plots.saving import render
+from censgof.results import display
+from censgof.results.result import Result
 from censgof.samples.examples import DATA
 from censgof.samples.sample import Sample
 
@@ -87,7 +87,7 @@ class Report:
             part.add(command, "pre")
             if comparison.results and not command:
                 part.add("Next, look at the plots of this fit, below.")
-            untested = display.not_tested(comparison)
+            untested = comparison.not_tested()
             part.add_list(untested + display.remarks([*comparison.results.values()]))
             if comparison.results and comparison.best is self._pictured:
                 part.add_plots(repr(comparison.best.fit), comparison.best)
@@ -126,7 +126,7 @@ class Report:
             if self._analysis.args.statistics:
                 part.add("Each statistic's own p-value. The one above allows for their number.")
                 part.add_table(output.by_statistic(comparison))
-            part.add_list(display.redrawn(comparison))
+            part.add_list(comparison.redrawn())
             fit = comparison.best.fit
             if not (fit.simple or fit.boundary):
                 part.add(output.about_estimates(fit))

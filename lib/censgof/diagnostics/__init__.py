@@ -1,1 +1,1 @@
-"""What follows a test: how far the fit is off, what to try next, and how a result is shown."""
+"""What follows a test: how far the fit is off, where, and what to try next."""

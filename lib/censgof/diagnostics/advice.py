@@ -13,9 +13,8 @@ from censgof.families import ALL, family_named
 from censgof.families.base import Family
 from censgof.families.gompertz import Gompertz
 from censgof.families.model import Model
-from censgof.inference.comparison import Comparison
+from censgof.inference.evidence import Evidence
 from censgof.inference.fitting import Fit
-from censgof.inference.result import Result
 from censgof.inference.uncertainty import log_quantiles
 
 SMALL_GAP = 0.02
@@ -31,7 +30,7 @@ class Advice(NamedTuple):
     formula: list[str] | None
     plot: bool = False
 
-    def in_python(self, result: Result) -> str:
+    def in_python(self, result: Evidence) -> str:
         """With the step as a line of code, for a sample that is called `sample`."""
         options = f"formula={self.formula}, " if self.formula else ""
         if self.plot and result.fit.simple:
@@ -43,10 +42,12 @@ class Advice(NamedTuple):
         return f"{self.finding} {self.step}\n{code}{'.plot()' if self.plot else ''}"
 
 
-def advise(result: Result, among: Comparison | None = None) -> Advice:
-    """For one result, or for the best of a comparison."""
+def advise(
+    result: Evidence, tried: Sequence[Family] = (), passed: Sequence[Evidence] = ()
+) -> Advice:
+    """For one result, or for the best of the families `tried`, of which some `passed`."""
     fit, family = result.fit, result.fit.estimate.family
-    tried = (family,) if among is None else among.tried
+    tried = tried or (family,)
     formula = formula_of(fit)
     if result.undecided:
         finding = f"The test cannot judge the {fit.title} fit: lean on what you know."
@@ -60,8 +61,7 @@ def advise(result: Result, among: Comparison | None = None) -> Advice:
     ):  # The default test seeks smooth departures, and can miss one.
         sentences.append(heap)
     if not result.rejected:
-        if among is not None:
-            sentences += _disagreement([one.fit for one in among.passed])
+        sentences += _disagreement([one.fit for one in passed])
         if len(tried) > 1:
             sentences.append(f"Mind that {SEARCHED}.")
         return Advice(" ".join(sentences), "Look at the fit:", family, formula, plot=True)
@@ -95,7 +95,7 @@ def advise(result: Result, among: Comparison | None = None) -> Advice:
     return Advice(" ".join(sentences), "Try them all:", None, formula)
 
 
-def _departure(result: Result, is_closest: bool) -> str:
+def _departure(result: Evidence, is_closest: bool) -> str:
     fit, gap = result.fit, largest_gap(result.fit)
     points = f"{_figure(100 * gap.size)} points"
     if 0 < gap.failed < 0.1:  # A gap that is small beside 1 may be large beside the failures.

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from censgof.inference.bootstrap import Bootstrap
 from censgof.inference.estimate import Estimate
 from censgof.inference.fitting import Fit
-from censgof.inference.null_model import Fitted
+from censgof.inference.null_model import FittedBlock
 from censgof.statistics.residuals import Residuals
 from censgof.support.arrays import Floats, Ints
 
@@ -81,7 +81,7 @@ def envelope(fit: Fit, shares: Floats, level: float, size: int, seed: int) -> Fl
     """
     null, sample = fit.estimate.null_model(fit.sample, "none")
 
-    def measure(fitted: Fitted, parents: Ints) -> Floats:
+    def measure(fitted: FittedBlock, parents: Ints) -> Floats:
         return np.array([_reached(shares, *points) for points in positions(null.residuals(fitted))])
 
     curves, _ = Bootstrap(null, sample, measure).null_distribution(size, seed)

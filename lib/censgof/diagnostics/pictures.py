@@ -1,6 +1,7 @@
 """What the pictures of a result or a comparison show. `plots.diagnostics` draws it."""
 
 import warnings
+from collections.abc import Sequence
 from functools import partial
 from itertools import cycle
 from typing import Any
@@ -11,9 +12,8 @@ from scipy import stats
 
 from censgof.diagnostics import departures, distance
 from censgof.diagnostics.envelope import Paper, envelope, positions
-from censgof.inference.comparison import Comparison
+from censgof.inference.evidence import Evidence
 from censgof.inference.fitting import Fit
-from censgof.inference.result import Result
 from censgof.plots import diagnostics
 from censgof.plots.diagnostics import Band, Series
 from censgof.plots.style import COLOURS
@@ -26,7 +26,7 @@ _DASHES = ("--", "-.", ":", (0, (6, 1.5)), (0, (4, 1, 1, 1, 1, 1)))
 
 
 def plot(
-    result: Result,
+    result: Evidence,
     kind: str | None,
     ax: Any,
     *,
@@ -75,19 +75,22 @@ def plot(
 
 
 def plot_comparison(
-    comparison: Comparison, ax: Any, *, width: float | None = None, font: str | None = None
+    results: Sequence[Evidence],
+    best: Fit,
+    ax: Any,
+    *,
+    width: float | None = None,
+    font: str | None = None,
 ) -> Any:
-    if not comparison.results:
-        raise ValueError("No family has a fit, so there is nothing to draw. See `errors`.")
-    return diagnostics.draw([partial(_families, comparison)], ax, width, font)[0]
+    return diagnostics.draw([partial(_families, results, best)], ax, width, font)[0]
 
 
-def _families(comparison: Comparison, ax: Axes) -> None:
-    best, units = comparison.best.fit, np.arange(comparison.sample.n)
+def _families(results: Sequence[Evidence], best: Fit, ax: Axes) -> None:
+    units = np.arange(best.sample.n)
     curve, smooth, origin = _curve(best, units, ax)
     ax.plot(curve.x, curve.y, color="black", linewidth=1, label=curve.label, zorder=3)
     styles = zip(cycle(COLOURS), cycle(_DASHES))
-    for result, (colour, dashes) in zip(comparison.results.values(), styles, strict=False):
+    for result, (colour, dashes) in zip(results, styles, strict=False):
         label = f"{result.fit.title}, rejected" if result.rejected else result.fit.title
         fitted = distance.expected_survival(result.fit, units, np.append(origin, smooth))[1:]
         ax.plot(smooth, fitted, color=colour, linestyle=dashes, linewidth=1.2, label=label)
@@ -186,7 +189,7 @@ def _probability(fit: Fit, level: float, size: int, seed: int, ax: Axes) -> None
     _label_time(ax, sample.time_name)
 
 
-def _null(result: Result, label: str, ax: Axes) -> None:
+def _null(result: Evidence, label: str, ax: Axes) -> None:
     observed, p = (result.table[column][label] for column in ("statistic", "pvalue"))
     drawn = "Draws" if result.calibration == "limit" else "Resamples"
     name = "Default statistic" if label == "default" else label

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from censgof.inference.null_model import Fitted, Measure, NullModel
+from censgof.inference.null_model import FittedBlock, Measure, NullModel
 from censgof.samples.blocks import Block
 from censgof.support.arrays import Floats, Ints
 from censgof.support.parallel import pool
@@ -16,7 +16,7 @@ from censgof.support.streams import SampleStreams, source_for, stream
 class Bootstrap:
     """Of one fitted sample in a test, or of a block of them in a study."""
 
-    def __init__(self, null: NullModel, samples: Fitted, measure: Measure) -> None:
+    def __init__(self, null: NullModel, samples: FittedBlock, measure: Measure) -> None:
         self.null, self.samples, self.measure = null, samples, measure
         self.block_rows = null.block_rows(samples.block.x.shape[1])
         self._sampler = null.sampler(samples)

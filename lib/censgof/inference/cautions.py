@@ -1,7 +1,6 @@
 """When a p-value deserves a warning, and when it allows no verdict."""
 
-import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -26,25 +25,6 @@ PLAIN_MODEL, RICH_MODEL = (100, 30), (200, 100)
 INTERVALS, ONE_INSPECTION = (100, 50), (200, 100)
 MOST_DRIFT = 0.5  # Up to which the bootstrap holds its level
 MOST_DRIFT_UNDER_A_PLAN = 2.0  # The bootstrap imitates a plan's removals, and so bears more.
-
-
-class Caution(UserWarning):
-    """The work was done, but its result may mislead. The message says why, and what to do.
-
-    Examples
-    --------
-    >>> import warnings, censgof
-    >>> with warnings.catch_warnings(action="ignore", category=censgof.Caution):
-    ...     result = censgof.goodness_of_fit(censgof.Sample([1, 2, 5, 9]), "weibull")
-    >>> result.cautions[0][:38]
-    'With fewer than 10 failures (here 4) t'
-    """
-
-
-def warn(messages: Iterable[str]) -> None:
-    """From a public function, so that the warning points at its caller."""
-    for message in messages:
-        warnings.warn(message, Caution, stacklevel=3)
 
 
 def failures_needed(effects: int) -> int:

@@ -15,7 +15,7 @@ from censgof.families.model import Model
 from censgof.families.search import maximise
 from censgof.inference.covariate_checks import Checks, normal_scores, weighted_statistics
 from censgof.inference.limit_law import LimitLaw
-from censgof.inference.null_model import Fitted, Measure, NullModel, Sampler
+from censgof.inference.null_model import FittedBlock, Measure, NullModel, Sampler
 from censgof.inference.scores import Scores
 from censgof.samples.blocks import Block, order, rows_per_block
 from censgof.samples.bounds import Bounds
@@ -38,10 +38,10 @@ class RegressionNull(NullModel):
     def estimate(self, block: Block, start: Floats | None = None) -> Floats:
         return maximise(self.model, self._bounds(block), start).estimates(self.model)
 
-    def residuals(self, fitted: Fitted) -> Residuals:
+    def residuals(self, fitted: FittedBlock) -> Residuals:
         return self._sorted(fitted)[0]
 
-    def measure(self, statistics: Sequence[Statistic], samples: Fitted) -> Measure:
+    def measure(self, statistics: Sequence[Statistic], samples: FittedBlock) -> Measure:
         """After the statistics come the covariates' worst normal score, each score, each statistic.
 
         The scores are on the scale of the parent's limit law. That only balances the covariates:
@@ -49,7 +49,7 @@ class RegressionNull(NullModel):
         """
         moments = np.array([self._moments(samples, row) for row in range(len(samples.theta))])
 
-        def measure(fitted: Fitted, parents: Ints) -> Floats:
+        def measure(fitted: FittedBlock, parents: Ints) -> Floats:
             residuals, units = self._sorted(fitted)
             d = residuals.d.astype(np.float64)
             sets = self.checks.weights(self.model, fitted.theta, self.regressors)
@@ -60,7 +60,7 @@ class RegressionNull(NullModel):
 
         return measure
 
-    def sampler(self, samples: Fitted) -> Sampler:
+    def sampler(self, samples: FittedBlock) -> Sampler:
         x, d = samples.block
         units = order(x, d)
         rows = np.arange(len(x))[:, None]
@@ -92,13 +92,13 @@ class RegressionNull(NullModel):
     def _bounds(self, block: Block) -> Bounds:
         return Bounds(block.x, np.where(block.d, block.x, np.inf), None, self.regressors)
 
-    def _sorted(self, fitted: Fitted) -> tuple[Residuals, Ints]:
+    def _sorted(self, fitted: FittedBlock) -> tuple[Residuals, Ints]:
         x, d = fitted.block
         Y = self.model.laws(fitted.theta, self.regressors).log_cumulative_hazard(x)
         units, rows = order(Y, d), np.arange(len(x))[:, None]
         return Residuals(Y[rows, units], d[rows, units], self.tail), units
 
-    def _moments(self, samples: Fitted, row: int) -> Floats:
+    def _moments(self, samples: FittedBlock, row: int) -> Floats:
         theta = samples.theta[[row]]
         bounds = self._bounds(samples.block).rows(np.array([row]))
         sets = [z[0] for z in self.checks.weights(self.model, theta, self.regressors)]

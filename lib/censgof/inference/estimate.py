@@ -13,7 +13,7 @@ from censgof.inference.conditional import RegressionNull
 from censgof.inference.covariate_checks import Checks
 from censgof.inference.life_table import LifeTable
 from censgof.inference.limit_law import free_directions
-from censgof.inference.null_model import Fitted, NullModel
+from censgof.inference.null_model import FittedBlock, NullModel
 from censgof.inference.scores import Scores
 from censgof.samples.blocks import Block, Design
 from censgof.samples.bounds import Bounds, log_ratio
@@ -102,7 +102,7 @@ class Estimate:
         laws = self.model.laws(self.theta.repeat(len(rows), axis=0), regressors)
         return np.exp(laws.log_cumulative_hazard(rows)).reshape(x.shape)
 
-    def null_model(self, sample: Sample, tail: str) -> tuple[NullModel, Fitted]:
+    def null_model(self, sample: Sample, tail: str) -> tuple[NullModel, FittedBlock]:
         """The model that resamples a right-censored sample, and the sample as it takes it."""
         if self.checks is not None:
             assert self.bounds.regressors is not None
@@ -114,7 +114,9 @@ class Estimate:
                 regressors=self.bounds.regressors,
                 checks=self.checks,
             )
-            return regression, Fitted(Block(self.bounds.middle, self.bounds.failed), self.theta)
+            return regression, FittedBlock(
+                Block(self.bounds.middle, self.bounds.failed), self.theta
+            )
         null = NullModel(
             self.family, self.design, tuple(self.theta[0]) if self.simple else None, tail
         )
@@ -122,7 +124,7 @@ class Estimate:
         if self.table is not None:  # It must be fitted as its resamples are, with no life table.
             alike = null.estimate(block, theta)
             theta = alike if np.isfinite(alike).all() else theta
-        return null, Fitted(block, theta)
+        return null, FittedBlock(block, theta)
 
 
 @np.errstate(all="ignore")

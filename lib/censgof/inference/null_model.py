@@ -21,7 +21,7 @@ from censgof.support.arrays import Floats, Ints
 _MOST_REDRAWS = 1000
 
 
-class Fitted(NamedTuple):
+class FittedBlock(NamedTuple):
     """A block, each row's theta, and how many draws were replaced for having no fit."""
 
     block: Block
@@ -31,7 +31,7 @@ class Fitted(NamedTuple):
 
 # Both take a block's `parents`: for each row, the sample that it is a resample of.
 Sampler = Callable[[Any, Ints], Block]
-Measure = Callable[[Fitted, Ints], Floats]
+Measure = Callable[[FittedBlock, Ints], Floats]
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class NullModel:
         found = maximise(model, self.design.bounds(block).sharpened(), start)
         return np.where(has_failure, found.estimates(model), np.nan)
 
-    def residuals(self, fitted: Fitted) -> Residuals:
+    def residuals(self, fitted: FittedBlock) -> Residuals:
         if self.raw_times:
             return Residuals(*fitted.block, self.tail)
         log_hazard = partial(self.family.log_cumulative_hazard, theta=fitted.theta)
@@ -67,11 +67,11 @@ class NullModel:
             limit = log_hazard(np.full((len(Y), 1), self.design.limit))
         return Residuals(Y, d, self.tail, limit)
 
-    def measure(self, statistics: Sequence[Statistic], samples: Fitted) -> Measure:
+    def measure(self, statistics: Sequence[Statistic], samples: FittedBlock) -> Measure:
         """What the bootstrap of these samples takes of each resample: a column a statistic."""
         return lambda fitted, parents: evaluate(statistics, self.residuals(fitted))
 
-    def sampler(self, samples: Fitted) -> Sampler:
+    def sampler(self, samples: FittedBlock) -> Sampler:
         """Lifetimes follow the parent's fit, and random censoring its reverse Kaplan-Meier law."""
         x, d = samples.block
         n = x.shape[1]
@@ -92,7 +92,7 @@ class NullModel:
 
     def draw_fitted(
         self, draw: Callable[[Ints], Block], rows: Ints, start: Floats | None = None
-    ) -> Fitted:
+    ) -> FittedBlock:
         """`draw(rows)` and its fit, with every sample that has none drawn again."""
 
         def attempt(rows: Ints) -> tuple[Block, Floats]:
@@ -104,7 +104,7 @@ class NullModel:
         for _ in range(_MOST_REDRAWS):
             unfit = np.flatnonzero(np.isnan(theta[:, 0]))
             if not unfit.size:
-                return Fitted(block, theta, redrawn)
+                return FittedBlock(block, theta, redrawn)
             redrawn += unfit.size
             again, theta[unfit] = attempt(rows[unfit])
             block.x[unfit], block.d[unfit] = again

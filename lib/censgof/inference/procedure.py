@@ -1,12 +1,11 @@
 """From a fit to a p-value: compute the statistics, and set them against their null law."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from censgof.families.base import Family
 from censgof.inference import limit_law
 from censgof.inference.bootstrap import Bootstrap
 from censgof.inference.cautions import (
@@ -16,8 +15,8 @@ from censgof.inference.cautions import (
     nothing_to_test,
     too_few_resamples,
 )
-from censgof.inference.comparison import Comparison
 from censgof.inference.covariate_checks import one_pvalue
+from censgof.inference.evidence import Evidence
 from censgof.inference.fitting import Fit, check_statistics
 from censgof.inference.null_model import check_family
 from censgof.inference.pvalues import (
@@ -27,8 +26,7 @@ from censgof.inference.pvalues import (
     standard_error,
     tails,
 )
-from censgof.inference.result import Result
-from censgof.samples.formulas import Formulas, Terms, terms_of
+from censgof.samples.formulas import Terms
 from censgof.samples.sample import Sample
 from censgof.statistics import DEFAULT, Choice, choose
 from censgof.statistics.residuals import TAILS
@@ -92,28 +90,9 @@ class Procedure:
         is_free = self.calibration == "auto" and self.n_resamples is None
         return is_free and is_default and limit_law_is_as_good(sample, terms)
 
-    def compare(
-        self,
-        sample: Sample,
-        families: Mapping[str, Family],
-        formula: Formulas = None,
-        params: Mapping[str, float] | None = None,
-    ) -> Comparison:
-        """What is wrong for every family alike is refused, once."""
-        terms = terms_of(formula, sample)
-        self.uses_limit(sample, terms)
-        results, errors = {}, {}
-        for name, family in families.items():
-            try:
-                results[name] = self.test(Fit(sample, family, params, terms))
-            except ValueError as error:
-                errors[name] = str(error)
-        size = self.n_resamples or RESAMPLES
-        return Comparison(sample, results, errors, size, self.seed, tuple(families.values()))
-
     @running()
     @np.errstate(all="ignore")
-    def test(self, fit: Fit) -> Result:
+    def test(self, fit: Fit) -> Evidence:
         by_limit = self.uses_limit(fit.sample, fit.terms)
         is_quick = by_limit or (fit.estimate.family.has_solver and not fit.terms)
         size = self.n_resamples or (RESAMPLES if is_quick else FEWER_RESAMPLES)
@@ -130,7 +109,7 @@ class Procedure:
             pvalues = found.law["pvalue"].to_numpy()
             too_few = too_few_resamples(self.statistics, pvalues, overall, size, bool(fit.terms))
         found.law.attrs.update(symbols_of(self.statistics))
-        return Result(
+        return Evidence(
             fit=fit,
             table=found.law,
             by_covariate=found.covariates.drop(columns="score"),

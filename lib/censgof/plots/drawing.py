@@ -8,7 +8,6 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize
@@ -335,13 +334,13 @@ def _draw_cells(
 ) -> None:
     """The best cell has a frame as well as bold type, which is hard to see at this size."""
     ax.set_axis_off()
+    ax.set(xlim=(0, shape[1]), ylim=(shape[0], 0))
     baseline = ax.transData + ScaledTranslation(0, -0.36 * SMALL / 72, ax.figure.dpi_scale_trans)
     for kind, own in cells.groupby("kind"):
         colours = scales[str(kind)].colours
         shades = np.full(shape, np.nan)
         shades[own["row"], own["column"]] = own["shade"]
-        bare = {"cbar": False, "xticklabels": False, "yticklabels": False}
-        sns.heatmap(shades, ax=ax, cmap=colours.cmap, norm=colours.norm, **bare)
+        ax.pcolormesh(np.ma.masked_invalid(shades), cmap=colours.cmap, norm=colours.norm)
         dark = colours.to_rgba(own["shade"].to_numpy())[:, :3] @ [0.299, 0.587, 0.114] < 0.5
         for cell, ink in zip(own.to_dict("records"), np.where(dark, "white", "black"), strict=True):
             x, y = cell["column"], cell["row"]

@@ -8,13 +8,12 @@ from pathlib import Path
 import matplotlib as mpl
 import pandas as pd
 
-from censgof.inference.comparison import Comparison
-from censgof.inference.result import Result
 from censgof.plots.captions import framed
 from censgof.plots.cells import quantity_of
 from censgof.plots.layout import Panel, Settings, lay_out, paged, runs
 from censgof.plots.lettering import extent
 from censgof.plots.notation import MATHEMATICS, Notation, latex_text, notation_of
+from censgof.plots.page import Page, Printable
 from censgof.plots.style import MM_PER_INCH, page_width
 from censgof.support.checks import one_of
 
@@ -25,7 +24,7 @@ _LINES = 54  # In a float that leaves room on its page for the caption
 
 
 def latex(
-    table: pd.DataFrame | Result | Comparison | Path,
+    table: pd.DataFrame | Printable | Path,
     *,
     width: float | None = None,
     font: str | None = None,
@@ -81,10 +80,10 @@ def latex(
         picture, caption = _included(table)
         caption = framed(caption, title, note or "", latex_text, math)
         return _floats("figure", width, [[picture]], caption, label)
-    if isinstance(table, Result | Comparison):
+    if isinstance(table, Printable):
         if any(option is not None for option in (rows, columns, panels, digits)):
             raise ValueError("rows, columns, panels and digits are for a study. Leave them out.")
-        laid_out, caption = _of_outcome(table, symbols, room)
+        laid_out, caption = _of_page(table.page(), symbols, room)
     else:
         quantity_of(table)
         notation = notation_of(table, latex_text, symbols)
@@ -142,30 +141,24 @@ def _included(path: Path) -> tuple[str, str]:
     return rf"\includegraphics{{{path.as_posix()}}}", caption
 
 
-def _of_outcome(
-    outcome: Result | Comparison, symbols: Mapping[str, str] | None, room: float
-) -> tuple[list[Panel], str]:
-    """What the outcome prints: its table as a panel, and the lines around that as the caption."""
-    above, shown, below = outcome.page()
-    shown = shown.rename(columns={"Monte Carlo error": "SE"})
-    if "SE" in shown:
-        above = [*above, "SE: the Monte Carlo standard error of the p-value"]
-    results = outcome.results if isinstance(outcome, Comparison) else {"": outcome}
-    if not results:
+def _of_page(page: Page, symbols: Mapping[str, str] | None, room: float) -> tuple[list[Panel], str]:
+    """What an outcome prints: its table as a panel, and the lines around that as the caption."""
+    if page.table.empty:
         raise ValueError("No family could be tested, so there is no table. See its `errors`.")
-    notation = notation_of(next(iter(results.values())).table, latex_text, symbols)
-    setting = "family" if isinstance(outcome, Comparison) else "statistic"
+    above, shown = list(page.above), page.table.rename(columns={"Monte Carlo error": "SE"})
+    if "SE" in shown:
+        above.append("SE: the Monte Carlo standard error of the p-value")
+    notation = notation_of(page.table.iloc[:, :0], latex_text, symbols)
+    setting = "family" if page.by_family else "statistic"
     panels = [_panel("", shown, setting, notation)]
     if "parameters" in shown and _width(panels[0]) > room:
-        above = [
-            *above,
-            *(f"Fitted {results[str(k)].fit.title}: {v}" for k, v in shown["parameters"].items()),
-        ]
+        names = Notation(str, {})
+        above += [f"Fitted {names.label(setting, k)}: {v}" for k, v in shown["parameters"].items()]
         panels = [_panel("", shown.drop(columns="parameters"), setting, notation)]
-    if setting == "family" and any(len(result.table) > 1 for result in results.values()):
-        each = pd.DataFrame({name: one.page().table["p-value"] for name, one in results.items()})
-        panels.append(_panel("p-value of each test", each.T.fillna("–"), setting, notation))
-    sentences = [line[:1].upper() + line[1:].rstrip(".") + "." for line in [*above, *below] if line]
+    if page.pvalues is not None:
+        panels.append(_panel("p-value of each test", page.pvalues, setting, notation))
+    lines = filter(None, [*above, *page.below])
+    sentences = [line[:1].upper() + line[1:].rstrip(".") + "." for line in lines]
     return panels, latex_text(" ".join(sentences))
 
 

@@ -20,7 +20,7 @@ from functools import lru_cache
 from inspect import signature
 from typing import Any, TypeVar
 
-from censgof.inference.cautions import Caution
+from censgof.cautions import Caution
 from censgof.read.advice import Doubt, advice
 from censgof.read.options import Name, Options
 from censgof.read.source import as_table, fetch

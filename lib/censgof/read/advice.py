@@ -3,7 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from censgof.support.shell import as_flags, shell_line
+import oslex
+
+from censgof.support.shell import as_flags
 
 # Options for which the file gives evidence, and what they take it to mean.
 Choice = tuple[dict[str, Any], str]
@@ -41,7 +43,7 @@ def advice(doubt: Doubt, trial: Callable[[dict[str, Any]], str]) -> str:
             offers = [answer for answer in further if answer.startswith("Give")]
             return offers or further[:1] or [f"If {meaning}: {error}"]
         arguments = ", ".join(f"{name}={value!r}" for name, value in options.items())
-        flags = shell_line(as_flags(options))
+        flags = oslex.join(as_flags(options))
         return [f"Give `{flags}` ({arguments}) if {meaning}. That gives {outcome}"]
 
     lines = [str(doubt), *(answer for choice in doubt.choices for answer in answers(*choice))]

@@ -9,8 +9,7 @@ from censgof.read import evidence
 from censgof.read.names import LIKELY
 from censgof.read.reading import Reading
 from censgof.read.table import Column
-from censgof.samples.plan import Plan
-from censgof.samples.sample import Sample
+from censgof.samples.sample import Plan, Sample
 from censgof.support.arrays import Floats
 
 

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from censgof.samples.bounds import Bounds, log_ratio
-from censgof.samples.plan import Plan
+from censgof.samples.removals import failures_seen, with_removed
 from censgof.samples.rounding import ROUNDINGS, Grid
-from censgof.samples.sample import Sample
+from censgof.samples.sample import Plan, Sample
 from censgof.samples.ties import Cells, distinct, spread_in_cells, within_cells
 from censgof.support.arrays import Flags, Floats, Ints
 from censgof.support.compiled import inline, kernel
@@ -97,7 +97,7 @@ class Design:
     def observe(self, rng: Any, lifetimes: Floats, censoring: Floats | None = None) -> Block:
         """What is seen of these log lifetimes. On a grid, failures move to their cell's middle."""
         if self.plan is not None:
-            failures = self.plan._failures(rng, lifetimes)
+            failures = failures_seen(self.plan._counts, rng, lifetimes)
             seen = failures <= self.limit
             return self._under_plan(self._within_cells(failures, seen, 0.5, self.limit))
         x, d = lifetimes, np.ones(lifetimes.shape, np.bool_)
@@ -116,7 +116,7 @@ class Design:
 
     def _under_plan(self, failures: Floats) -> Block:
         assert self.plan is not None
-        x, d = self.plan._record(failures, self.limit)
+        x, d = with_removed(self.plan._counts, failures, self.limit)
         has_ties = self.grid is not None and self.plan.kind == "progressive"
         return sort(x, d) if has_ties else Block(x, d)
 

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from censgof.samples.columns import check_aligned, flags, refuse, times
-from censgof.samples.plan import Plan
+from censgof.samples.removals import censoring_times
 from censgof.samples.rounding import Grid
-from censgof.support.arrays import Flags, Floats
+from censgof.support.arrays import Flags, Floats, Ints
 from censgof.support.checks import MAX_UNITS, count, number
 
 MANY_FAILURES = 100  # From so many on, a cell can be spared to avoid a bias.
@@ -99,18 +99,34 @@ def type_one_limit(
     ]
 
 
-def check_plan(plan: Plan, time: Floats, failed: Flags, grid: Grid | None) -> None:
-    """On a grid, a unit at the limit may be recorded anywhere in the limit's cell."""
-    if grid is not None and plan.limit is not None:
+def check_plan(
+    removals: Ints, limit: float | None, time: Floats, failed: Flags, grid: Grid | None
+) -> None:
+    """Refuse a record that this life test could not have given."""
+    if time.size != (planned := removals.size + removals.sum()):
+        raise ValueError(
+            f"The plan's failures and removals add up to {planned:,} units, but the sample has "
+            f"{time.size:,}. Correct the removals."
+        )
+    if grid is not None and limit is not None:  # The limit may be recorded anywhere in its cell.
         low, high = grid.cell(time)
-        began_in_time = low < plan.limit * (1 - 1e-12)
-        in_last_cell = (low <= plan.limit) & (plan.limit <= high * (1 + 1e-12))
-        time = np.where(in_last_cell & (began_in_time | ~failed), plan.limit, time)
-    plan._check(time, failed)
+        began_in_time = low < limit * (1 - 1e-12)
+        in_last_cell = (low <= limit) & (limit <= high * (1 + 1e-12))
+        time = np.where(in_last_cell & (began_in_time | ~failed), limit, time)
+    censored = np.flatnonzero(~failed)
+    censored = censored[np.argsort(time[censored], kind="stable")]
+    expected = np.minimum(time, limit or np.inf)
+    expected[censored] = censoring_times(removals, limit, np.sort(expected[failed]))
+    wrong = ~np.isclose(time, expected, rtol=1e-12, atol=0)
+    why = (
+        "but a life test with these failures would have censored that unit at "
+        f"{expected[wrong.argmax()]:g}. Correct the row, or use design 'random'."
+    )
+    refuse(wrong, time, "time", why)
 
 
 def rounded_bounds(
-    lower: Floats, upper: Floats, grid: Grid, plan: Plan | None
+    lower: Floats, upper: Floats, grid: Grid, removals: Ints | None, limit: float | None
 ) -> tuple[Floats, Floats]:
     """A rounded failure happened somewhere in its cell, and before observation ended."""
     failed, exact = np.isfinite(upper), lower == upper
@@ -122,15 +138,15 @@ def rounded_bounds(
     refuse(exact & ~grid.holds(time), time, "time", why)
 
     placed = grid.place(time, failed)
-    end = np.inf if plan is None or plan.limit is None else plan.limit
+    end = limit or np.inf
     censored = np.flatnonzero(~failed)
-    if plan is not None:
+    if removals is not None:
         censored = censored[np.argsort(time[censored], kind="stable")]
         placed = np.minimum(placed, end)
-        placed[censored] = plan._censoring_times(np.sort(placed[failed]))
-    if plan is None and (time[censored] < time.max()).any():  # Units leave all along.
+        placed[censored] = censoring_times(removals, limit, np.sort(placed[failed]))
+    if removals is None and (time[censored] < time.max()).any():  # Units leave all along.
         placed[censored] = grid.withdrawn(time[censored])
-    elif plan is not None and _stops_in_a_crowded_cell(plan, time[failed], grid):
+    elif removals is not None and _stops_in_a_crowded_cell(removals, time[failed], grid):
         end = np.inf  # The last cell stays whole, so the life table sees that its end is unknown.
     elif (placed[censored] == placed.max()).any():
         end = placed.max()
@@ -141,9 +157,9 @@ def rounded_bounds(
     return lower, upper
 
 
-def _stops_in_a_crowded_cell(plan: Plan, failures: Floats, grid: Grid) -> bool:
+def _stops_in_a_crowded_cell(removals: Ints, failures: Floats, grid: Grid) -> bool:
     """Whether it matters, beside chance, where in its cell the failure that ended the test lay."""
-    stops_at_a_failure = failures.size == len(plan.removals) and plan.removals[-1] > 0
+    stops_at_a_failure = failures.size == removals.size and removals[-1] > 0
     in_last_two_cells = (failures > failures.max() - 1.5 * grid.step).sum()
     is_crowded = failures.size >= MANY_FAILURES and in_last_two_cells > np.sqrt(failures.size)
     has_other_cells = in_last_two_cells < failures.size

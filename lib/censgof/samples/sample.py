@@ -6,7 +6,9 @@ Exact, right-censored, left-censored, rounded and inspected lifetimes are all su
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,12 +16,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from censgof.samples import records
-from censgof.samples.columns import check_aligned, refuse
+from censgof.samples.columns import check_aligned, refuse, times
 from censgof.samples.covariates import as_frame
-from censgof.samples.plan import Plan
+from censgof.samples.removals import censoring_times
 from censgof.samples.rounding import ROUNDINGS, WITHDRAWALS, Grid
-from censgof.support.arrays import Flags, Floats
-from censgof.support.checks import count, counted, number, one_of
+from censgof.support.arrays import Flags, Floats, Ints
+from censgof.support.checks import MAX_UNITS, count, counted, number, one_of
 
 DESIGNS = ("random", "type-1", "type-2")
 SIDES = ("right", "left")
@@ -337,7 +339,8 @@ class Sample:
         if entry is not None:
             entered = records.entry_times(entry, lower, upper, self.grid)
         if self.grid is not None:
-            lower, upper = records.rounded_bounds(lower, upper, self.grid, self.plan)
+            removals = None if self.plan is None else self.plan._counts
+            lower, upper = records.rounded_bounds(lower, upper, self.grid, removals, self.limit)
         lower = np.maximum(lower, entered)
 
         kept = np.where(failed, upper, lower) > entered
@@ -367,15 +370,15 @@ class Sample:
             self.design = "interval"
         elif self.design != "random":
             self.plan = self.plan or self._plan_of(time, failed, limit)
-            records.check_plan(self.plan, time, failed, self.grid)
+            records.check_plan(self.plan._counts, self.limit, time, failed, self.grid)
 
     def _plan_of(self, time: Floats, failed: Flags, limit: float | None) -> Plan:
         """The plan of a design that was given by name."""
         if self.design == "type-2":
-            return Plan._stopped(time.size, int(failed.sum()))
+            return stopped_plan(time.size, int(failed.sum()))
         limit, notes = records.type_one_limit(time, failed, limit, self.grid)
         self.notes += tuple(notes)
-        return Plan._stopped(time.size, time.size, limit)
+        return stopped_plan(time.size, time.size, limit)
 
     def _note_idle_units(self, idle: Flags, failed: Flags, entry: Floats) -> None:
         """A unit that was at risk for no time at all says nothing of its lifetime."""
@@ -426,6 +429,108 @@ class Sample:
 
     def __repr__(self) -> str:
         return "\n".join([f"Sample of {self}", *self.notes])
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A life test that removes survivors, picked at random, at each failure.
+
+    ========================  ==============================================
+    Type-I, n units           ``Plan([0] * n, limit)``
+    Type-II, m failures of n  ``Plan([0] * (m - 1) + [n - m])``
+    Hybrid                    The same with a `limit`: whichever comes first
+    Progressive               Any other removals, with or without a `limit`
+    ========================  ==============================================
+
+    A sample from a plan is tested by drawing under that plan. Without a limit or rounding, the test
+    of an exponential, Weibull, lognormal or log-logistic model is then exact. A plan is also a
+    `censoring` of `power`, `power_study`, `critical_values` and `sample_size`.
+
+    Parameters
+    ----------
+    removals : sequence of int
+        How many survivors are removed at the first failure, at the second, and so on to the last.
+    limit : float, optional
+        The time at which the test stops, if it is still running.
+
+    Attributes
+    ----------
+    n : int
+        The units on test: one for each planned failure, and all that are removed.
+    kind : {"type-1", "type-2", "hybrid", "progressive"}
+
+    Examples
+    --------
+    >>> import censgof
+    >>> plan = censgof.Plan([0, 0, 3, 0, 3, 0, 0, 5])
+    >>> plan.sample([0.19, 0.78, 0.96, 1.31, 2.78, 4.85, 6.50, 7.35])
+    Sample of 19 units: 8 failed, 11 removed at failures (progressive)
+    """
+
+    removals: Sequence[int]
+    limit: float | None = None
+
+    def __post_init__(self) -> None:
+        given = np.asarray(self.removals)
+        if given.ndim != 1 or not given.size or given.dtype.kind not in "iuf":
+            raise ValueError(
+                f"removals is {self.removals!r}. Give a list with one whole number for each "
+                "failure, such as [0, 0, 3]."
+            )
+        is_count = (given >= 0) & (given == np.floor(given))
+        refuse(~is_count, given, "removals", "not a number of units. Give a whole number from 0.")
+        if given.size + given.sum(dtype=np.float64) > MAX_UNITS:
+            raise ValueError(f"The plan has more than {MAX_UNITS:,} units. Check its removals.")
+        object.__setattr__(self, "removals", tuple(given.astype(np.int64).tolist()))
+        if self.limit is not None:
+            object.__setattr__(self, "limit", number("limit", self.limit))
+
+    @cached_property
+    def n(self) -> int:
+        return len(self.removals) + sum(self.removals)
+
+    @cached_property
+    def kind(self) -> str:
+        if any(self.removals[:-1]):
+            return "progressive"
+        if self.limit is None:
+            return "type-2"
+        return "hybrid" if self.removals[-1] else "type-1"
+
+    def sample(self, failures: ArrayLike, **options: Any) -> Sample:
+        """The sample in which these failures were seen.
+
+        Parameters
+        ----------
+        failures : array_like
+            The failure times: one for each entry of `removals`, or fewer if the limit came first.
+        **options
+            `resolution`, `rounding`, `notes` and `time_name`, as for `Sample`.
+
+        Returns
+        -------
+        Sample
+            With a censored unit for each one that was removed, or that reached the limit.
+        """
+        seen = np.sort(times("failures", failures))
+        time = np.append(seen, censoring_times(self._counts, self.limit, seen))
+        return Sample(time, np.arange(time.size) < seen.size, design=self, **options)
+
+    @cached_property
+    def _counts(self) -> Ints:
+        return np.array(self.removals, np.int64)
+
+    def __str__(self) -> str:
+        """As papers write it: "(0*7,11)" is seven zeros and an 11."""
+        runs = np.split(self._counts, np.flatnonzero(np.diff(self._counts)) + 1)
+        words = [f"{run[0]}*{run.size}" if run.size > 1 else str(run[0]) for run in runs]
+        stop = "" if self.limit is None else f" until {self.limit:.10g}"
+        return f"({','.join(words)}){stop}"
+
+
+def stopped_plan(n: int, failures: int, limit: float | None = None) -> Plan:
+    """The test of n units that stops at so many failures, or at the limit."""
+    return Plan([0] * (failures - 1) + [n - failures], limit)
 
 
 def as_sample(sample: Sample) -> Sample:

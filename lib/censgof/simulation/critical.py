@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from censgof.inference.cautions import warn
+from censgof.cautions import warn
 from censgof.inference.pvalues import tails
 from censgof.simulation.cells import grid, run_cells, running_into, save_table
 from censgof.simulation.experiment import Experiment, Simulated

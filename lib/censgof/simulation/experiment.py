@@ -14,7 +14,7 @@ from censgof.inference.bootstrap import Bootstrap
 from censgof.inference.covariate_checks import one_pvalue
 from censgof.inference.estimate import Estimate
 from censgof.inference.null_model import check_family
-from censgof.inference.pvalues import pvalue, tails
+from censgof.inference.pvalues import tails
 from censgof.samples.blocks import rows_per_block
 from censgof.simulation.laws import Law
 from censgof.simulation.observation import observation_of
@@ -78,7 +78,6 @@ class Experiment(Scenario):
     calibration: str | None = "warp"  # None: only the statistics' values are wanted.
     n_samples: int = 10_000
     n_resamples: int = 199
-    stop_early: bool = True  # False gives whole p-values, from other random numbers.
     audit_warp: bool = False
 
     def __post_init__(self) -> None:
@@ -190,10 +189,8 @@ class Experiment(Scenario):
 
     def tasks(self, seed: int) -> list[Callable[[], Simulated]]:
         size = _BLOCKS_PER_TASK * self._rows
-        if self.calibration == "bootstrap" and self.stop_early:
+        if self.calibration == "bootstrap":
             size = min(self._rows, _BOOTSTRAPS_PER_TASK)
-        elif self.calibration == "bootstrap":
-            size = max(1, size // self.n_resamples)
         samples = range(self.n_samples)
         return [
             partial(self._task, seed, index, samples[start : start + size])
@@ -235,13 +232,8 @@ class Experiment(Scenario):
                 return bootstrap.resample(rng, samples)[0]
             case "monte-carlo":
                 return self._draw(self.null_law, rng, samples.size).observed()
-            case "bootstrap" if self.stop_early:
-                return self._until_settled(bootstrap, observed, rng, self.n_resamples)
             case "bootstrap":
-                null, _ = bootstrap.resample(rng, samples.repeat(self.n_resamples))
-                by_sample = null.reshape(samples.size, self.n_resamples, -1).swapaxes(1, 2)
-                pairs = zip(self.scores(observed), self.scores(by_sample), strict=True)
-                return np.column_stack([pvalue(*pair) for pair in pairs])
+                return self._until_settled(bootstrap, observed, rng, self.n_resamples)
             case "chi-square":
                 cells = np.array([test.tuning[0] for test in self.tests])
                 fitted = len(self.null_family.parameters) if self.params is None else 0

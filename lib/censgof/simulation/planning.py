@@ -10,8 +10,9 @@ from typing import Any
 import pandas as pd
 from scipy.special import ndtri
 
-from censgof.inference.cautions import warn
-from censgof.samples.plan import Plan
+from censgof.cautions import warn
+from censgof.samples.removals import stretched
+from censgof.samples.sample import Plan
 from censgof.simulation.cells import grid
 from censgof.simulation.experiment import Experiment
 from censgof.simulation.rejections import Row
@@ -179,7 +180,9 @@ class _Search:
         plan = self.experiment.censoring
         if not isinstance(plan, Plan):
             return replace(self.experiment, n=n)
-        return replace(self.experiment, n=n, censoring=plan._stretched(n))
+        return replace(
+            self.experiment, n=n, censoring=Plan(stretched(plan._counts, n).tolist(), plan.limit)
+        )
 
     def result(self, n: int | None) -> SampleSize:
         trial = self.trials[n or max(self.trials)]

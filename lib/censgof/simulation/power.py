@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from censgof.inference.cautions import warn
+from censgof.cautions import warn
 from censgof.simulation.cells import SETTINGS, grid, power_table, running_into, save_table
 from censgof.simulation.experiment import Experiment, calibration_for
 from censgof.simulation.runner import Runner

@@ -18,12 +18,12 @@ from censgof.inference.conditional import RegressionNull
 from censgof.inference.covariate_checks import Checks, polynomials
 from censgof.inference.estimate import Estimate, estimate
 from censgof.inference.life_table import LifeTable
-from censgof.inference.null_model import Fitted, NullModel
+from censgof.inference.null_model import FittedBlock, NullModel
 from censgof.samples.blocks import Block, Design
 from censgof.samples.bounds import Bounds
 from censgof.samples.formulas import terms_of
-from censgof.samples.plan import Plan
 from censgof.samples.rounding import ROUNDINGS, Grid
+from censgof.samples.sample import Plan, stopped_plan
 from censgof.simulation.censoring import (
     RANDOM_CENSORING,
     log_censoring_times,
@@ -222,7 +222,7 @@ class Scenario:
         """theta of a simple null."""
         return None if self.params is None else self.null_family.parse(self.params)
 
-    def draw(self, law: Law, rng: np.random.Generator, size: int) -> tuple[NullModel, Fitted]:
+    def draw(self, law: Law, rng: np.random.Generator, size: int) -> tuple[NullModel, FittedBlock]:
         """Right-censored samples with their fits, and the hypothesis as an analyst states it."""
         design = Design(self._plan(law), None if self.ignore_rounding else self._grid)
         null = NullModel(self.null_family, design, self.fixed, self.tail, self.raw_times)
@@ -335,7 +335,7 @@ class Scenario:
         return self.censoring if isinstance(self.censoring, Plan) else None
 
 
-_stopped_plan = functools.lru_cache(maxsize=16)(Plan._stopped)
+_stopped_plan = functools.lru_cache(maxsize=16)(stopped_plan)
 
 
 def _check_ended(log_times: Floats) -> None:

@@ -93,7 +93,6 @@ def level_cells() -> Iterator[Cell]:
             censored_share=share,
             calibration="bootstrap",
             n_resamples=39,
-            stop_early=False,  # The streams of the released results
             **more,
         )
         times = "exact" if experiment.resolution is None else experiment.rounding

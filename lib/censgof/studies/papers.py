@@ -64,7 +64,6 @@ def ipcw_cells() -> Iterator[Cell]:
                 params={"scale": 1.0} if hypothesis == "simple" else None,
                 calibration="bootstrap",
                 n_resamples=1000,
-                stop_early=False,  # The streams of the released results
                 **keys,
             )
             if hypothesis == "simple":  # Under Exp(1) the residuals are the times.

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any, NoReturn, TypeVar
 
+from numba import config
 from tqdm import tqdm
 
 from censgof.support.checks import count
@@ -47,7 +48,9 @@ def _in_notebook() -> bool:
 @contextmanager
 def pool(workers: int | None = None, scheduler: str | None = None) -> Iterator[Run[Any]]:
     """Gives `run(tasks)`, which yields the tasks' results in order."""
-    threads = _cores() if workers is None else count("workers", workers, 1, 1024)
+    threads = (
+        config.NUMBA_DEFAULT_NUM_THREADS if workers is None else count("workers", workers, 1, 1024)
+    )
     if scheduler is not None:
         with connect(scheduler, note) as cluster:
             yield partial(_in_order, cluster.start, cluster.window)
@@ -63,10 +66,6 @@ def pool(workers: int | None = None, scheduler: str | None = None) -> Iterator[R
                 )
             finally:  # After Ctrl-C, wait only for the blocks that are running.
                 executor.shutdown(cancel_futures=True)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _in_order(

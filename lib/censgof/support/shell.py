@@ -1,8 +1,5 @@
-"""Command lines, spelt and quoted for the shell of this platform."""
+"""Command lines, spelt from options."""
 
-import re
-import shlex
-import sys
 from collections.abc import Mapping
 from typing import Any
 
@@ -20,24 +17,3 @@ def as_flags(options: Mapping[str, Any]) -> list[str]:
         else:
             words += [flag, *texts]
     return words
-
-
-def shell_line(words: list[str]) -> str:
-    quote = _windows_word if sys.platform == "win32" else shlex.quote
-    return " ".join(map(quote, words))
-
-
-def shell_words(line: str) -> list[str]:
-    """The words of a command line. On Windows a backslash is part of a path, and no escape."""
-    lexer = shlex.shlex(line, posix=True)
-    lexer.whitespace_split, lexer.commenters = True, ""
-    lexer.escape = "" if sys.platform == "win32" else "\\"
-    return list(lexer)
-
-
-def _windows_word(word: str) -> str:
-    """Windows knows only double quotes. In them a quote is doubled, with any backslash before."""
-    if re.fullmatch(r"[\w./:\\=+-]+", word):
-        return word
-    escaped = re.sub(r'(\\+)(?="|$)', r"\1\1", word).replace('"', '""')
-    return f'"{escaped}"'

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from censgof.families import family_named
-from censgof.inference.null_model import Fitted, NullModel
+from censgof.inference.null_model import FittedBlock, NullModel
 from censgof.samples.blocks import Design
 from censgof.statistics import Choice, choose
 from censgof.statistics.statistic import evaluate
@@ -59,5 +59,5 @@ def statistics_of(
                 f"{unfitted} of the samples have too few failures to be tested. Use more units "
                 "or less censoring."
             )
-        values = evaluate(chosen, hypothesis.residuals(Fitted(block, theta)))
+        values = evaluate(chosen, hypothesis.residuals(FittedBlock(block, theta)))
     return pd.DataFrame(values, columns=[statistic.label for statistic in chosen])

@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike
 from scipy.integrate import quad
 
 import censgof
-from censgof import Sample, Statistic, plain
+from censgof import plain
+from censgof.samples.sample import Sample
+from censgof.statistics.statistic import Statistic
 from censgof.support.arrays import Flags, Floats
 
 TOLERANCE = 1e-8

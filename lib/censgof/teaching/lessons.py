@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from censgof.inference.fitting import fit
-from censgof.inference.testing import goodness_of_fit
+from censgof.results.testing import goodness_of_fit
 from censgof.samples.examples import DATA, example
 from censgof.samples.sample import Sample
 from censgof.simulation.censoring import log_censoring_times
@@ -21,7 +21,6 @@ from censgof.simulation.lifetimes import lifetime_law
 from censgof.simulation.power import power
 from censgof.statistics.residuals import TAILS
 from censgof.support.arrays import Flags, Floats
-from censgof.teaching.checks import integral as integral
 
 Painter = Callable[[Axes, Floats, Flags, Floats], object]
 _DRAWS = 15

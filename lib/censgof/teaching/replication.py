@@ -6,10 +6,17 @@ import pandas as pd
 
 from censgof.plots.captions import run_note
 from censgof.plots.cells import is_null
+from censgof.plots.export import against_print
 from censgof.plots.notation import Notation, matplotlib_text
+from censgof.plots.study_tables import (
+    PAPERS,
+    difference_tables,
+    in_paper_order,
+    paper_of,
+    power_tables,
+)
 from censgof.simulation.lifetimes import lifetime_law
 from censgof.studies import STUDIES
-from censgof.studies.export import against_print
 from censgof.studies.published import (
     TOLERANCE,
     agreement,
@@ -19,7 +26,6 @@ from censgof.studies.published import (
     printed,
     read_results,
 )
-from censgof.studies.tables import PAPERS, difference_tables, in_paper_order, paper_of, power_tables
 from censgof.support.arrays import Floats
 
 __all__ = [

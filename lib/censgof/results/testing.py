@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from censgof.cautions import warn
 from censgof.families import families_named
-from censgof.inference.cautions import warn
-from censgof.inference.comparison import Comparison
-from censgof.inference.fitting import fit
-from censgof.inference.procedure import Procedure
-from censgof.inference.result import Result
-from censgof.samples.formulas import Formulas
+from censgof.families.base import Family
+from censgof.inference.fitting import Fit, fit
+from censgof.inference.procedure import RESAMPLES, Procedure
+from censgof.results.comparison import Comparison
+from censgof.results.result import Result
+from censgof.samples.formulas import Formulas, terms_of
 from censgof.samples.sample import Sample, as_sample
 from censgof.statistics import Choice
 from censgof.support.streams import Seed
@@ -86,7 +87,7 @@ def goodness_of_fit(
     (0.0374, True)
     """
     procedure = Procedure(statistics, tail, calibration, n_resamples, rng, workers)
-    result = procedure.test(fit(sample, family, params=params, formula=formula))
+    result = _tested(procedure, fit(sample, family, params=params, formula=formula))
     warn(result.cautions)
     return result
 
@@ -135,6 +136,30 @@ def compare(
     gamma          0.21  675.65
     """
     procedure = Procedure(statistics, tail, calibration, n_resamples, rng, workers)
-    comparison = procedure.compare(as_sample(sample), families_named(families), formula)
+    comparison = compared(procedure, as_sample(sample), families_named(families), formula)
     warn(comparison.cautions)
     return comparison
+
+
+def compared(
+    procedure: Procedure,
+    sample: Sample,
+    families: Mapping[str, Family],
+    formula: Formulas = None,
+    params: Mapping[str, float] | None = None,
+) -> Comparison:
+    """What is wrong for every family alike is refused, once."""
+    terms = terms_of(formula, sample)
+    procedure.uses_limit(sample, terms)
+    results, errors = {}, {}
+    for name, family in families.items():
+        try:
+            results[name] = _tested(procedure, Fit(sample, family, params, terms))
+        except ValueError as error:
+            errors[name] = str(error)
+    size = procedure.n_resamples or RESAMPLES
+    return Comparison(sample, results, errors, size, procedure.seed, tuple(families.values()))
+
+
+def _tested(procedure: Procedure, fit: Fit) -> Result:
+    return Result(**vars(procedure.test(fit)))

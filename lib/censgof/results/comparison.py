@@ -4,18 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
+from censgof.diagnostics.advice import Advice, advise
 from censgof.families import ALL
 from censgof.families.base import Family
 from censgof.inference.cautions import LEVEL
-from censgof.inference.result import Result
+from censgof.inference.fitting import describe
+from censgof.plots.page import Page
+from censgof.results import display
+from censgof.results.result import Result
 from censgof.samples.sample import Sample
-
-if TYPE_CHECKING:
-    from censgof.diagnostics.display import Page
 
 _COLUMNS = ["pvalue", "pvalue_se", "params", "loglik", "aic", "error", "distance", "calibration"]
 FAR_BETTER = 4  # In AIC. With one parameter more, the likelihood-ratio test has p < 0.015.
@@ -121,9 +122,10 @@ class Comparison:
     @property
     def advice(self) -> str:
         """Where the best family departs, how far those that pass disagree, and what to run next."""
-        from censgof.diagnostics.advice import advise
+        return self.next_step().in_python(self.best) if self.results else ""
 
-        return advise(self.best, self).in_python(self.best) if self.results else ""
+    def next_step(self) -> Advice:
+        return advise(self.best, self.tried, self.passed)
 
     def plot(self, *, ax: Any = None, **options: Any) -> Any:
         """Draw every family's survival over one nonparametric curve.
@@ -148,14 +150,39 @@ class Comparison:
         >>> len(comparison.plot().lines)
         6
         """
-        from censgof.diagnostics.pictures import plot_comparison
+        from censgof.diagnostics.pictures import plot_comparison  # Matplotlib is slow to import.
 
-        return plot_comparison(self, ax, **options)
+        if not self.results:
+            raise ValueError("No family has a fit, so there is nothing to draw. See `errors`.")
+        return plot_comparison([*self.results.values()], self.best.fit, ax, **options)
 
     def page(self) -> Page:
-        from censgof.diagnostics.display import comparison_page
+        results = list(self.results.values())
+        done = self.table.loc[list(self.results)]
+        columns = display.pvalue_columns(done) | {
+            "distance": done["distance"].map(_gap_as_text),
+            "log-lik": done["loglik"].map("{:.2f}".format),
+            "AIC": done["aic"].map("{:.2f}".format),
+            "parameters": done["params"].map(describe),
+        }
+        above = [str(self.sample), *filter(None, [display.run_of(results)])]
+        below = [self.verdict, *self.not_tested(), *self.redrawn(), *display.remarks(results)]
+        table, pvalues = pd.DataFrame(columns).rename_axis(None), None
+        if any(len(result.table) > 1 for result in results):
+            each = {name: one.page().table["p-value"] for name, one in self.results.items()}
+            pvalues = pd.DataFrame(each).T.fillna("–")
+            table.attrs = dict(results[0].table.attrs)
+        return Page(above, table, below, by_family=True, pvalues=pvalues)
 
-        return comparison_page(self)
+    def not_tested(self) -> list[str]:
+        return [f"Not tested, {name}: {error}" for name, error in self.errors.items()]
+
+    def redrawn(self) -> list[str]:
+        return [
+            f"Resamples drawn again because they had no {name} fit: {result.n_redrawn:,}."
+            for name, result in self.results.items()
+            if result.n_redrawn
+        ]
 
     def __repr__(self) -> str:
         return self.page().text()
@@ -167,6 +194,10 @@ class Comparison:
 def _rank(result: Result) -> tuple[bool, float]:
     """A fit on a boundary comes last, whatever its AIC."""
     return bool(result.fit.boundary), result.fit.aic
+
+
+def _gap_as_text(gap: float) -> str:
+    return f"{gap:.3f}" if gap > 0.002 else f"{gap:.2g}"
 
 
 def _titles(results: list[Result]) -> str:

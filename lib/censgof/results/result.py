@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import pandas as pd
-
-from censgof.inference.cautions import LEVEL, little_power
-from censgof.inference.fitting import Fit
+from censgof.diagnostics.advice import advise
+from censgof.diagnostics.distance import largest_gap
+from censgof.inference.cautions import LEVEL
+from censgof.inference.evidence import Evidence
 from censgof.inference.pvalues import probability
+from censgof.plots.page import Page
+from censgof.results import display
 
-if TYPE_CHECKING:
-    from censgof.diagnostics.display import Page
 
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Result:
+class Result(Evidence):
     """The outcome of `goodness_of_fit`.
 
     Attributes
@@ -32,6 +29,10 @@ class Result:
         The same by covariate, with a row "together" for the linear predictor if there are several.
     covariates_at_fault : tuple of str
         The rows of `by_covariate` that reject the model, the worst first.
+    rejected : bool
+        Whether the model is rejected at the 5% level.
+    undecided : str
+        Why there is no verdict. Empty if there is one.
     cautions : tuple of str
         Reasons to doubt the verdict. Each was also a warning.
     fit : Fit
@@ -41,36 +42,6 @@ class Result:
     n_resamples, n_redrawn, seed, tail
         The run. Resamples that have no fit are drawn again and counted. ``rng=seed`` repeats it.
     """
-
-    fit: Fit
-    table: pd.DataFrame
-    by_covariate: pd.DataFrame
-    pvalue: float
-    pvalue_se: float
-    null_distribution: pd.DataFrame
-    tail: str
-    n_resamples: int
-    n_redrawn: int
-    seed: int
-    cautions: tuple[str, ...]
-    calibration: str
-    obstacle: str  # Why the p-value allows no verdict at all
-    law_at_fault: bool
-    covariates_at_fault: tuple[str, ...]
-
-    @property
-    def rejected(self) -> bool:
-        """Whether the model is rejected at the 5% level."""
-        return not self.obstacle and self.pvalue <= LEVEL
-
-    @cached_property
-    def undecided(self) -> str:
-        """Why a model that is not rejected has not passed a test either."""
-        if self.obstacle or self.rejected:
-            return self.obstacle
-        if self.fit.boundary:
-            return "The fit is on a boundary."
-        return little_power(self.fit)
 
     @property
     def verdict(self) -> str:
@@ -120,15 +91,11 @@ class Result:
         Tied times count at the middle of their jump, and where inspections are uneven the gap is
         averaged over fifths of them. Unlike the p-value, it does not fall as the sample grows.
         """
-        from censgof.diagnostics.distance import largest_gap
-
         return largest_gap(self.fit).size
 
     @property
     def advice(self) -> str:
         """Where the fit departs from the data, and on the last line the code to run next."""
-        from censgof.diagnostics.advice import advise
-
         return advise(self).in_python(self)
 
     def plot(self, kind: str | None = None, *, ax: Any = None, **options: Any) -> Any:
@@ -170,14 +137,18 @@ class Result:
         >>> result.plot("survival", width=84).get_ylabel()
         'Share surviving'
         """
-        from censgof.diagnostics.pictures import plot
+        from censgof.diagnostics.pictures import plot  # Matplotlib is slow to import.
 
         return plot(self, kind, ax, **options)
 
     def page(self) -> Page:
-        from censgof.diagnostics.display import result_page
-
-        return result_page(self)
+        run = display.run_of([self])
+        if self.tail != "none":
+            run += f", tail {self.tail}"
+        if self.n_redrawn:
+            run += f"; drawn again because they could not be fitted: {self.n_redrawn:,}"
+        above = [str(self.fit.sample), repr(self.fit), run]
+        return Page(above, display.statistics_table(self), [self.verdict, *display.remarks([self])])
 
     def __repr__(self) -> str:
         return self.page().text()

@@ -1,0 +1,1 @@
+"""What a user gets from a test: the verdict in words, its advice and its plots."""
