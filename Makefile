@@ -40,8 +40,7 @@ QUICK_bothma2022_tail := 500
 QUICK_bothma2022_bootstrap := 6
 QUICK_bothma2020_bootstrap := 4
 PAPERS := $(shell sed -n 's/^QUICK_\([a-z][a-z0-9_]*\) := .*/\1/p' Makefile)
-OURS := default_choice default_power default_level limit_level limit_from coarse_level \
-	flexible_level regression_level regression_large regression_power record_level
+OURS := default_choice default_power default_level regression_power
 
 # The notebooks' parameters in a quick run, by their numbers
 QUICK_02 := n_samples=2000 n_tests=100
@@ -75,6 +74,7 @@ BROWSER_TESTS := tests/project/browser
 
 # Users' values reach the tools through the environment, unexpanded, and never through a shell.
 SETTINGS := DATA OPTIONS OUT SCHEDULER WIDTH FONT FORMAT GREYSCALE TABLES
+SETTINGS += PAPER TABLE N SEED CALIBRATION STATISTICS SAMPLES
 $(foreach name,$(SETTINGS),$(eval override $(name) := $$(value $(name))))
 export $(SETTINGS)
 GREY := $(filter-out 0,$(GREYSCALE))
@@ -82,7 +82,7 @@ FIGURES := $(if $(WIDTH)$(FONT)$(FORMAT),build/journal,$(if $(GREY),build/greysc
 
 .DELETE_ON_ERROR:
 .PHONY: all quick quick-studies setup test lint test-library test-numerical test-browser \
-	test-oldest paper validate figures book pdf student analyse lab bench pins clean help
+	test-oldest paper validate table figures book pdf student analyse lab bench pins clean help
 
 all: $(READY) ## Run the papers' studies and every notebook at a quick size, into build/
 	@$(MAKE) --no-print-directory -j$(JOBS) quick
@@ -118,6 +118,10 @@ paper: $(PAPERS:%=full-%) ## Run the papers' studies and the notebooks at full s
 	@$(MAKE) --no-print-directory figures # Last, as its index lists the notebooks' pictures.
 
 validate: $(OURS:%=full-%) ## Run our own studies of level and power, into data/results/
+	$(BIN)/python tools/random_records.py data/results
+
+table: $(READY) ## One table, into build/tables/ or OUT: make table PAPER=bothma2022 TABLE=7 [N=30] [SEED, CALIBRATION, STATISTICS, SAMPLES]
+	@$(BIN)/python tools/table.py
 
 figures: $(READY) ## Redraw figures/ from data/results/ (WIDTH=mm, FONT, FORMAT or GREYSCALE=1: every picture, into build/)
 	$(BIN)/python tools/figures.py data/results $(FIGURES) $(if $(filter build/%,$(FIGURES)),--notebooks)
@@ -205,7 +209,7 @@ quick: quick-studies $(NOTEBOOKS:%=build/notebooks/%)
 quick-studies: build/figures/README.md $(READERS:%=build/notebooks/%)
 
 build/results/%_power.csv: $(COMPUTE) $(INPUTS)
-	$(RUN) $< build/results/$*.ipynb study=$* n_samples=$(QUICK_$*) out=../build/results
+	$(RUN) $< build/results/$*.ipynb study=$* table=0 n_samples=$(QUICK_$*) out=../build/results
 
 $(READERS:%=build/notebooks/%): $(QUICK_RESULTS)
 
@@ -218,7 +222,7 @@ build/figures/README.md: tools/figures.py $(QUICK_RESULTS)
 # The full size
 
 full-%: $(READY) $(if $(SCHEDULER),$(STAMPS)/extra-dask)
-	TQDM_DISABLE= $(RUN) $(COMPUTE) build/paper/$*.ipynb study=$* n_samples=0 out=../data/results \
+	TQDM_DISABLE= $(RUN) $(COMPUTE) build/paper/$*.ipynb study=$* table=0 n_samples=0 out=../data/results \
 		"scheduler=$$SCHEDULER"
 
 refresh-%: $(READY)

@@ -17,6 +17,7 @@ from pathlib import Path
 
 import pandas as pd
 import paper_items
+import pypdfium2
 
 from censgof.plots.captions import phrases, run_note
 from censgof.plots.export import export_study
@@ -30,6 +31,7 @@ from censgof.support.checks import one_of
 from censgof.support.files import write_atomically
 
 ROOT = Path(__file__).resolve().parents[1]
+THUMBNAIL = 220  # Pixels along the longer side
 # Each paper's numbered items apart from its power tables: what each shows, and its file's stem.
 # A stem that starts with a number is a notebook's.
 OTHER_ITEMS = {
@@ -64,7 +66,8 @@ INTRODUCTION = """# Figures and tables
 
 `make figures` draws these from `data/results/`. It also takes a width, a font, a format and grey:
 see [Figures for a paper]({docs}). Each item is numbered as in its paper, and holds our own
-results. A figure's caption stands beside it as text. The LaTeX needs only `booktabs`."""
+results. A figure's caption stands beside it as text. The LaTeX needs only `booktabs`. The command
+beside an item makes it again."""
 
 
 @dataclass(frozen=True)
@@ -92,6 +95,17 @@ class Order:
                 links.append(self.link(f"{kind} {found[1]}" if found[1] else kind, path))
         return ", ".join(links)
 
+    def thumbnail(self, stem: str) -> str:
+        """A small picture of an item's first page that links to it, if that is a PDF."""
+        source = self.pictures / f"{stem}.pdf" if stem[0].isdigit() else self.folder / f"{stem}.pdf"
+        if not source.is_file():
+            return ""
+        path = self.folder / "thumbnails" / f"{stem}.png"
+        path.parent.mkdir(exist_ok=True)
+        page = pypdfium2.PdfDocument(source)[0]
+        page.render(scale=THUMBNAIL / max(page.get_size())).to_pil().quantize(64).save(path)
+        return self.link(f"!{self.link(stem.replace('_', ' '), path)}", source)
+
 
 def draw(study: str, results: pd.DataFrame, order: Order) -> list[Path]:
     folder, grey, page = order.folder, order.greyscale, {"width": order.width, "font": order.font}
@@ -108,7 +122,12 @@ def draw(study: str, results: pd.DataFrame, order: Order) -> list[Path]:
     )
     for table in power_tables(study, results).values():
         if folder.resolve() == ROOT / "figures" and f"figures/{table.name}.png" in pages:
-            save(table.heatmap(**page), folder / f"{table.name}.png", dpi=200, greyscale=grey)
+            save(
+                table.heatmap(**page, title=table.options["title"]),
+                folder / f"{table.name}.png",
+                dpi=200,
+                greyscale=grey,
+            )
     return paths
 
 
@@ -165,27 +184,36 @@ def section(study: str, results: pd.DataFrame, paths: list[Path], order: Order) 
             return ""
         return f"{files(stem)}: {shares.agree[key]:,} of {shares.cells[key]:,} rates agree"
 
-    rows = {
-        item: [shows, files(stem), ""] for item, (shows, stem) in OTHER_ITEMS.get(study, {}).items()
-    }
-    for number, table in power_tables(study, results).items():
+    def row(shows: str, stem: str, comparison: str = "") -> list[str]:
+        command = "make paper" if stem[0].isdigit() else "make figures"
+        if (number := stem.removeprefix(f"{study}_table")) in map(str, tables):
+            command = f"make table PAPER={study} TABLE={number}"
+        elif stem.endswith("_summary"):
+            command = f"censgof reproduce {study}"
+        return [order.thumbnail(stem), f"{shows}<br>`{command}`", files(stem), comparison]
+
+    tables = power_tables(study, results)
+    rows = {item: row(*described) for item, described in OTHER_ITEMS.get(study, {}).items()}
+    for number, table in tables.items():
+        comparison = compared(f"{table.name}_difference", str(number))
         item = f"Table {number}" if "table" in results else "Summary"
-        rows[item] = [
-            subject(table.cells),
-            files(table.name),
-            compared(f"{table.name}_difference", str(number)),
-        ]
+        rows[item] = row(subject(table.cells), table.name, comparison)
     items = sorted(rows, key=lambda item: (item.startswith("Figure"), len(item), item))
-    lines = [["Item", "Shows", "Files", "Ours minus printed"], ["---"] * 4]
+    lines = [
+        ["Item", "Picture", "Shows, and its command", "Files", "Ours minus printed"],
+        ["---"] * 5,
+    ]
     lines += [[item, *rows[item]] for item in items]
     if study in PAPERS:
-        lines.append(["All", "Ours against printed", "", compared(f"{study}_against_print", "all")])
+        stem = f"{study}_against_print"
+        picture, shows, _, comparison = row("Ours against printed", stem, compared(stem, "all"))
+        lines.append(["All", picture, shows, "", comparison])
 
     yield f"\n## {STUDIES[study].title}\n"
     source = f"{PAPERS[study].source}." if study in PAPERS else ""
     yield " ".join(filter(None, [source, quick_warning(study, results), run_note(results)])) + "\n"
     for line in lines:
-        yield f"| {' | '.join(line if study in PAPERS else line[:3])} |"
+        yield f"| {' | '.join(line if study in PAPERS else line[:4])} |"
 
 
 def chapter_picture(stem: str, order: Order) -> str:
@@ -197,15 +225,14 @@ def chapter_picture(stem: str, order: Order) -> str:
 
 def notebook_pictures(order: Order) -> Iterator[str]:
     yield "\n## The notebooks' pictures\n"
-    yield "A notebook saves these when it runs. `make paper` refreshes them.\n"
-    yield "| Notebook | Pictures |\n|---|---|"
+    yield "A notebook saves these when it runs, each with a caption of the same name in a .txt file.\n"
+    yield "| Notebook, and its command | Pictures |\n|---|---|"
     for notebook in sorted(ROOT.glob("notebooks/*.ipynb")):
         paths = chapter_files(notebook, order)
         stems = dict.fromkeys(path.stem.partition("-")[0] for path in paths)
-        if links := [
-            f"{stem[3:].replace('_', ' ')} ({order.links(stem, paths)})" for stem in stems
-        ]:
-            yield f"| {order.link(notebook.stem, notebook)} | {', '.join(links)} |"
+        if pictures := [order.thumbnail(stem) or order.links(stem, paths) for stem in stems]:
+            command = f"`make refresh-{notebook.name}`"
+            yield f"| {order.link(notebook.stem, notebook)}<br>{command} | {' '.join(pictures)} |"
 
 
 def ordered(folder: Path, greyscale: bool, notebooks: bool) -> Order:

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from censgof.simulation.power import power as power
     from censgof.simulation.power import power_study as power_study
     from censgof.statistics.statistic import Statistic as Statistic
-    from censgof.studies import reproduce as reproduce
+    from censgof.studies.reproducing import reproduce as reproduce
 
 # Each public name's module, which is loaded when the name is first used.
 _HOMES = {
@@ -49,7 +49,7 @@ _HOMES = {
     "power": "simulation.power",
     "power_study": "simulation.power",
     "read": "read",
-    "reproduce": "studies",
+    "reproduce": "studies.reproducing",
     "sample_size": "simulation.planning",
     "save": "plots.saving",
 }

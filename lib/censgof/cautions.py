@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 
 class Caution(UserWarning):
-    """The work was done, but its result may mislead. The message says why, and what to do.
+    """A fact about the data that bears on a result, such as that there are few failures.
 
     Examples
     --------

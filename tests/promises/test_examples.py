@@ -37,6 +37,7 @@ def test_each_upgrade_is_in_the_changelog():
 @pytest.mark.parametrize("page", PAGES)
 def test_the_examples_of_a_page_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    Path("tests").symlink_to(HERE.parent)  # An example reads one of its files.
     names = {"__name__": "__main__"}
     for language, code in re.findall(r"```(\w+)\n(.*?)```", PAGES[page], re.DOTALL):
         if language != "python":

@@ -10,10 +10,12 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from censgof.cli.analysis import Analysis
-from censgof.cli.arguments import command_parser
+from censgof.cli.arguments import command_parser, items
 from censgof.cli.output import as_figure, as_json, as_text
-from censgof.studies import STUDIES, reproduce
-from censgof.studies.published import TOLERANCE, beside_print
+from censgof.plots.captions import run_note
+from censgof.studies import STUDIES
+from censgof.studies.published import TOLERANCE, beside_print, is_quick, quick_warning
+from censgof.studies.reproducing import reproduce
 from censgof.support.checks import one_of
 
 
@@ -87,36 +89,31 @@ def _reproduce(args: Namespace) -> None:
 
     study = STUDIES[one_of("study", args.study, STUDIES)]
     check_writable(study.path(args.out))
-    size = args.samples or study.n_samples
-    seed = study.seed if args.seed is None else args.seed
-    quick = (
-        f" (a quick run: the full size is {study.n_samples:,})" if size < study.n_samples else ""
-    )
-    _say(f"{study.title}: {size:,} samples a setting{quick}, seed {seed}.")
+    _say(f"{study.title}{f', Table {args.table}' if args.table else ''}.")
+    changes = {"table": args.table, "n": args.n, "calibration": args.calibration}
     try:
         table = reproduce(
             study.name,
-            n_samples=size,
+            **changes,
+            n_samples=args.samples,
+            statistics=items(args.statistics) or None,
             out=args.out,
-            rng=seed,
+            rng=args.seed,
             workers=args.workers,
             scheduler=args.scheduler,
         )
     except KeyboardInterrupt:
         _say("The finished settings are saved: the same command resumes the run.")
         raise
-    table.attrs["seed"] = seed
-    _say("Drawing the heatmaps.")
+    _say(f"{run_note(table)} {quick_warning(study.name, table)}".strip(), "Drawing the heatmaps.")
     written = export_study(study.name, table, args.out, greyscale=args.greyscale)
-    if study.name in TOLERANCE and not quick:  # In a quick run, noise would decide it.
+    if study.name in TOLERANCE and not is_quick(study.name, table):  # Or noise would decide it.
         agrees = beside_print(study.name, table)["agrees"]
-        _say(
-            f"{agrees.mean():.1%} of {agrees.size:,} rates are within {TOLERANCE[study.name]:g} "
-            "points of print."
-        )
-    print(study.path(args.out), *written, sep="\n")
+        within = f"are within {TOLERANCE[study.name]:g} points of print"
+        _say(f"{agrees.mean():.1%} of {agrees.size:,} rates {within}." if agrees.size else "")
+    print(args.out / table.attrs["file"], *written, sep="\n")
 
 
 def _say(*lines: str) -> None:
-    for line in lines:
+    for line in filter(None, lines):
         print(line, file=sys.stderr)

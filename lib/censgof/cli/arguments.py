@@ -37,11 +37,12 @@ bundled samples: {", ".join(EXAMPLES)}
 exit status: 0 if the analysis ran, whatever its verdict; 2 for bad input"""
 
 _REPRODUCE_EXAMPLES = """examples:
+  censgof reproduce bothma2022 --table 7 --n 30
   censgof reproduce pakyari2023 --samples 2000 --out quick
   censgof reproduce bothma2022 --greyscale --scheduler tcp://127.0.0.1:8786
 
 studies:
-""" + "\n".join(f"  {study.name:18}{study.title}" for study in STUDIES.values())
+""" + "\n".join(f"  {study.name:22}{study.title}" for study in STUDIES.values())
 
 _EXAMPLES = """examples:
   censgof test leukemia-remission
@@ -82,7 +83,7 @@ def command_parser() -> ArgumentParser:
     add("--json", action="store_true", help="print one JSON object in place of the tables")
     add("--plot", type=as_path, metavar="FILE", help="draw the plots: pdf, eps, svg, png or tiff")
 
-    about = "rerun a power study, and write its tables and heatmaps"
+    about = "rerun a power study or one of its tables, and write its tables and heatmaps"
     add = commands.add_parser(
         "reproduce",
         prog="censgof reproduce",
@@ -92,6 +93,10 @@ def command_parser() -> ArgumentParser:
         epilog=_REPRODUCE_EXAMPLES,
     ).add_argument
     add("study", metavar="STUDY", help="one of the studies below")
+    add("--table", **_whole(1), help="one of the paper's tables, by its number")
+    add("--n", **_whole(2), help="another sample size for that table")
+    add("--calibration", metavar="WAY", help="another calibration for it, such as bootstrap")
+    add("--statistics", **_several("LABEL"), help="further columns, such as default or 'MS(1)'")
     add("--samples", **_whole(1, MAX_RESAMPLES), help="samples a setting (default: the full size)")
     add(
         "--out",
@@ -173,7 +178,7 @@ def _add_analysis(parser: ArgumentParser) -> None:
     add("--design", default="random", help="censoring: random (default), type-1 or type-2")
     add("--limit", **_TIME, help="when a Type-I test ended (default: the censoring time)")
     add("--resolution", **_TIME, help="the step that times were rounded to")
-    add("--rounding", default="nearest", metavar="WAY", help="nearest (default), up or down")
+    add("--rounding", metavar="WAY", help="nearest, up, down, or none for exact (default: unknown)")
     about = "when censored units left their step or interval: spread (all through it), start or end"
     add("--withdrawal", metavar="WHEN", help=about)
     add = group.add_mutually_exclusive_group().add_argument

@@ -11,9 +11,8 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from censgof.cli.analysis import Analysis
-from censgof.inference.cautions import LEVEL
 from censgof.inference.fitting import Fit
-from censgof.inference.pvalues import probability
+from censgof.inference.pvalues import LEVEL, probability
 from censgof.plots.page import wrapped
 from censgof.read.options import quoted
 from censgof.results import display
@@ -139,6 +138,8 @@ def _result(result: Result) -> dict[str, Any]:
         "pvalue_se": result.pvalue_se,
         "statistics": result.table.to_dict("index"),
         "by_covariate": result.by_covariate.to_dict("index"),
+        "by_reading": result.by_reading.to_dict(),
+        "rejected": result.rejected,
         "assumption": result.fit.assumption,
         "loglik": result.fit.loglik,
         "aic": result.fit.aic,

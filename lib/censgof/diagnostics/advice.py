@@ -7,7 +7,7 @@ import numpy as np
 
 from censgof.diagnostics.departures import has_plateau, worst_stretch
 from censgof.diagnostics.distance import largest_gap
-from censgof.diagnostics.heaping import inner_heap
+from censgof.diagnostics.heaping import heap
 from censgof.diagnostics.remedies import best_remedy, formula_of
 from censgof.families import ALL, family_named
 from censgof.families.base import Family
@@ -56,10 +56,8 @@ def advise(
     sentences = [_departure(result, is_closest=len(tried) > 1)]
     if family == Gompertz() and not fit.terms and fit.params["shape"] < 0:
         sentences.append("Its shape is negative, which means that some units never fail.")
-    if heap := inner_heap(
-        fit.sample
-    ):  # The default test seeks smooth departures, and can miss one.
-        sentences.append(heap)
+    if heaped := heap(fit):  # The default test seeks smooth departures, and can miss one.
+        sentences.append(heaped)
     if not result.rejected:
         sentences += _disagreement([one.fit for one in passed])
         if len(tried) > 1:

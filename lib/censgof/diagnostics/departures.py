@@ -80,7 +80,8 @@ def _finite_hazard(fit: Fit, time: Floats) -> Floats:
 
 def _surplus(scores: Scores, R: Floats) -> Floats:
     """Observed minus expected failures up to each of these rising cumulative hazards."""
-    observed = np.searchsorted(np.sort(scores.R[scores.exact]), R * (1 + 1e-9))
+    later = np.searchsorted(R * (1 + 1e-9), scores.R)
+    observed = np.cumsum(np.bincount(later, scores.points.d[0], R.size + 1))[:-1]
     expected = np.cumsum(time_spent(np.append(0, R), scores.R, scores.weight))
     return np.asarray(observed - expected, np.float64)
 

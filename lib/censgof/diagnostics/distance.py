@@ -1,12 +1,10 @@
 """The fitted survival beside a nonparametric one, for a whole sample or a group, and their gap."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from censgof.inference.fitting import Fit
-from censgof.inference.life_table import LifeTable
 from censgof.samples.bounds import Bounds
 from censgof.samples.curves import Curve, survival_curve
 from censgof.support.arrays import Flags, Floats, Ints
@@ -51,7 +49,7 @@ def groups(fit: Fit, covariate: str) -> dict[str, Ints]:
         bands = [(column[third == k], third == k) for k in np.unique(third)]
         masks = {f"{covariate} {v.min():.4g} to {v.max():.4g}": mask for v, mask in bands}
     units = {name: np.flatnonzero(mask) for name, mask in masks.items()}
-    return {name: own for name, own in units.items() if fit.sample.event[own].any()}
+    return {name: own for name, own in units.items() if fit.estimate.record.failed[own].any()}
 
 
 def largest_gap(fit: Fit) -> Gap:
@@ -71,7 +69,9 @@ def _gap(fit: Fit, group: str, units: Ints) -> Gap:
     bounds = fit.estimate.bounds.units(units)
     if fit.estimate.table is None and bounds.interval.sum() > bounds.exact.sum():
         # Turnbull's curve is far noisier than Kaplan and Meier's, but its averages are not.
-        seen = np.sort(np.concatenate([fit.sample.lower[units], fit.sample.upper[units]]))
+        seen = np.sort(
+            np.concatenate([fit.estimate.record.lower[units], fit.estimate.record.upper[units]])
+        )
         at = np.searchsorted(curves.time, seen[(seen > 0) & (seen < np.inf)], "right") - 1
         at = at[trusted[at]] if trusted[at].any() else at
         found = np.array([gaps[fifth].mean() for fifth in np.array_split(at, min(at.size, 5))])
@@ -100,7 +100,7 @@ def survival(fit: Fit, units: Ints) -> Survival:
             fit.estimate.bounds.units(units), np.log(time / fit.estimate.design.unit)
         )
 
-    exact = np.sort(fit.sample.lower[units][fit.estimate.bounds.exact[0, units]])
+    exact = np.sort(fit.estimate.record.upper[units][fit.estimate.bounds.exact[0, units]])
     tied = np.searchsorted(exact, time[1:], "right") - np.searchsorted(exact, time[1:])
     jumps = -np.diff(observed) / np.maximum((curve.hazard * curve.at_risk)[first + 1 :], 1)
     surplus = np.where(np.diff(time) == 0, jumps * np.maximum(tied - 1, 0) / 2, 0)
@@ -114,38 +114,32 @@ def expected_survival(fit: Fit, units: Ints, time: Floats) -> Floats:
 
     That is what a nonparametric curve estimates, even if censoring depends on the covariates.
     """
-    estimate, sample = fit.estimate, fit.sample
-    if estimate.bounds.regressors is None:
+    estimate, sample, record = fit.estimate, fit.sample, fit.estimate.record
+    if estimate.regressors is None:
         hazard = np.fmin(estimate.cumulative_hazard(time), 1e20)  # A law may end sharply.
         return np.asarray(np.exp(hazard[0] - hazard))
 
     units = units[np.argsort(sample.time[units])][:: -(-units.size // _MOST_UNITS)]
     grid = np.union1d(np.quantile(time, np.linspace(0, 1, 81)), np.linspace(time[0], time[-1], 41))
     each = np.repeat(grid[:, None], units.size, axis=1)
-    regressors = estimate.bounds.regressors[units]
+    regressors = estimate.regressors[units]
     hazard = np.fmin(estimate.cumulative_hazard(each, regressors), 1e20)
-    weights = (sample.entry[units] < each[1:]).astype(np.float64)
+    weights = (record.entry[units] < each[1:]).astype(np.float64)
     if sample.design == "interval":  # Who is at risk is not seen, so the fit says.
-        at_entry = estimate.cumulative_hazard(sample.entry[units], regressors)
+        at_entry = estimate.cumulative_hazard(record.entry[units], regressors)
         weights *= np.exp(np.minimum(at_entry - hazard[:-1], 0))
     else:
-        weights *= np.where(sample.event, sample.upper, sample.lower)[units] > each[:-1]
+        weights *= record.time[units] > each[:-1]
     failing = (weights * -np.expm1(-np.diff(hazard, axis=0))).sum(axis=1) / weights.sum(axis=1)
     return np.asarray(np.interp(time, grid, np.append(1, np.cumprod(1 - np.nan_to_num(failing)))))
 
 
 def _nonparametric(fit: Fit, units: Ints) -> Curve:
-    sample, estimate = fit.sample, fit.estimate
-    if estimate.table is not None:
-        bounds = replace(estimate.bounds.units(units), regressors=None)
-        table = LifeTable.of(bounds, is_on_grid=True) if fit.terms else estimate.table
-        assert table is not None
-        return table.curve(estimate.design.unit)
-    lower, upper = sample.lower[units], sample.upper[units]
-    if sample.grid is not None and sample.design != "interval":  # Too fine to matter
-        lower = np.where(upper < np.inf, (lower + upper) / 2, lower)
-        upper = np.where(upper < np.inf, lower, upper)
-    return survival_curve(sample.entry[units], lower, upper)
+    record = fit.estimate.record.take(units)
+    is_exact = fit.estimate.bounds.exact[0, units]  # As is a cell that is too narrow to matter
+    return survival_curve(
+        record.entry, np.where(is_exact, record.upper, record.lower), record.upper
+    )
 
 
 def _located(bounds: Bounds, x: Floats) -> Flags:

@@ -5,12 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from censgof.inference.bootstrap import Bootstrap
 from censgof.inference.estimate import Estimate
 from censgof.inference.fitting import Fit
-from censgof.inference.null_model import FittedBlock
+from censgof.inference.measures import residual_bootstrap
 from censgof.statistics.residuals import Residuals
-from censgof.support.arrays import Floats, Ints
+from censgof.support.arrays import Floats
 
 _ROUND_SHARES = (0.5, 0.1, 0.9, 0.01, 0.99, 1e-3, 0.999, 1e-4, 0.9999, 1e-5, 0.99999, 1e-6)
 _FINER_SHARES = (0.3, 0.7, 0.05, 0.2, 0.02, 0.005, 0.002, 5e-4, 2e-4, 0.4, 0.6, 0.8)
@@ -79,12 +78,11 @@ def envelope(fit: Fit, shares: Floats, level: float, size: int, seed: int) -> Fl
     The resamples are those of the test: censored and rounded like the sample, and each measured
     against its own fit.
     """
-    null, sample = fit.estimate.null_model(fit.sample, "none")
 
-    def measure(fitted: FittedBlock, parents: Ints) -> Floats:
-        return np.array([_reached(shares, *points) for points in positions(null.residuals(fitted))])
+    def measure(residuals: Residuals) -> Floats:
+        return np.array([_reached(shares, *points) for points in positions(residuals)])
 
-    curves, _ = Bootstrap(null, sample, measure).null_distribution(size, seed)
+    curves, _ = residual_bootstrap(fit.estimate, measure, "none").null_distribution(size, seed)
     # This method takes the order statistics that leave exactly 1 - level outside.
     return np.quantile(curves, [(1 - level) / 2, (1 + level) / 2], axis=0, method="weibull")
 

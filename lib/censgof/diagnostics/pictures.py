@@ -14,6 +14,7 @@ from censgof.diagnostics import departures, distance
 from censgof.diagnostics.envelope import Paper, envelope, positions
 from censgof.inference.evidence import Evidence
 from censgof.inference.fitting import Fit
+from censgof.inference.measures import residuals_of
 from censgof.plots import diagnostics
 from censgof.plots.diagnostics import Band, Series
 from censgof.plots.style import COLOURS
@@ -38,7 +39,7 @@ def plot(
     covariate: str | None = None,
 ) -> Any:
     fit = result.fit
-    obstacle = "covariates" if fit.terms else fit.sample.obstacle_to_resampling
+    obstacle = "covariates" if fit.terms else fit.sample.beyond_right_censoring
     has_paper = not (fit.estimate.family.is_flexible or obstacle)
     kinds = ["survival", "probability" if has_paper else "excess", "null"]
     if kind is not None:
@@ -52,7 +53,7 @@ def plot(
     level = number("level", level, 0, 1)
     fewest = int(np.ceil(2 / (1 - level) - 1 - 1e-6))
     if n_resamples is None:
-        affordable = (10**7 if has_paper else 10**4) // fit.sample.n
+        affordable = (10**7 if has_paper and fit.estimate.is_plain else 10**6) // fit.sample.n
         n_resamples = max(min(affordable, 999), fewest)
     size = count("n_resamples", n_resamples, fewest, 100_000)
     label = result.table["pvalue"].fillna(1).idxmin() if statistic is None else statistic
@@ -136,7 +137,7 @@ def _survival(fit: Fit, level: float, ax: Axes) -> None:
     fitted = Series(_name(fit), smooth, expected)
 
     band = censored = None
-    if not sample.obstacle_to_resampling:
+    if not sample.beyond_right_censoring:
         band = _greenwood_band(fit, level, curve)
         ticks = np.unique(sample.lower[~sample.event & (sample.lower >= smooth[0])])
         if 0 < ticks.size <= 100:
@@ -148,9 +149,8 @@ def _survival(fit: Fit, level: float, ax: Axes) -> None:
 
 
 def _greenwood_band(fit: Fit, level: float, curve: Series) -> Band:
-    sample = fit.sample
-    middle = np.where(sample.event, (sample.lower + sample.upper) / 2, sample.lower)
-    estimate = stats.ecdf(stats.CensoredData.right_censored(middle, ~sample.event)).sf
+    record = fit.estimate.record
+    estimate = stats.ecdf(stats.CensoredData.right_censored(record.time, ~record.failed)).sf
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # At 0 and at 1
         interval = estimate.confidence_interval(level, method="log-log")
     time = np.union1d(curve.x, estimate.quantiles[_thinned(estimate.quantiles.size)])
@@ -172,10 +172,9 @@ def _excess(fit: Fit, level: float, ax: Axes) -> None:
 
 def _probability(fit: Fit, level: float, size: int, seed: int, ax: Axes) -> None:
     sample, paper = fit.sample, Paper(fit.estimate)
-    model, observed = fit.estimate.null_model(sample, "none")
-    Y, share = next(positions(model.residuals(observed)))
+    Y, share = next(positions(residuals_of(fit.estimate, "none")))
     shown = _thinned(Y.size)
-    if sample.resolution is None:
+    if fit.estimate.table is None:
         failures = Series("Failures", np.sort(sample.time[sample.event])[shown], share[shown])
     else:
         failures = Series("Failures, spread in their cells", paper.time(Y)[shown], share[shown])

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from censgof.families.derivatives import Derivatives
-from censgof.samples.blocks import Block, Design
+from censgof.samples.blocks import Block
 from censgof.samples.bounds import Bounds
 from censgof.support.arrays import Flags, Floats
 from censgof.support.checks import number
@@ -73,6 +73,7 @@ class Family(ABC):
     scale_free_shape: int | None = None
     has_solver = False  # A compiled `solve` fits whole blocks.
     is_flexible = True  # Its fit may lie on a boundary, and its lifetimes may never end.
+    moves_its_ends = False  # Some members end where their parameters say, so no limit law holds.
 
     @abstractmethod
     def log_cumulative_hazard(self, x: Floats, theta: Floats) -> Floats:
@@ -119,7 +120,7 @@ class Family(ABC):
         """For each column of theta, a change that alters the law by a fair amount."""
         return np.ones(theta.shape)
 
-    def solve(self, block: Block, design: Design, start: Floats | None) -> Floats:
+    def solve(self, block: Block, start: Floats | None) -> Floats:
         """The fits to a block. NaN marks a sample that has none."""
         raise NotImplementedError
 
@@ -140,6 +141,9 @@ class Family(ABC):
         moved = np.array(theta)
         moved[..., self.locations] += shift
         return moved
+
+    def check_fittable(self) -> None:  # noqa: B027
+        """Refuse a family whose likelihood has its maximum where the search cannot find it."""
 
     def parse(self, params: Mapping[str, float]) -> tuple[float, ...]:
         """theta from a user's `params`."""

@@ -14,7 +14,7 @@ from censgof.families.halley import weibull_line
 from censgof.families.location_scale import LocationScale
 from censgof.families.standard_laws import LOG_GAMMA
 from censgof.families.weibull import Exponential
-from censgof.samples.blocks import Block, Design
+from censgof.samples.blocks import Block
 from censgof.support.arrays import Floats
 
 
@@ -28,12 +28,12 @@ class Gamma(LocationScale):
     def draw_z(self, rng: np.random.Generator, sigma: Floats, n: int) -> Floats:
         return log_gamma.draw(rng, _shape(sigma), n) / sigma[:, None]
 
-    def solve_line(self, block: Block, design: Design, start: Floats | None) -> Floats:
+    def solve_line(self, block: Block, start: Floats | None) -> Floats:
         if start is None:  # From below a far outlier, Newton's method would gain one e-fold a step.
             log_mean = np.logaddexp.reduce(block.x, axis=1) - math.log(block.x.shape[1])
             start = weibull_line(block, None)
             start[:, 0] = np.maximum(start[:, 0], log_mean)
-        return super().solve_line(block, design, start)
+        return super().solve_line(block, start)
 
     def to_params(self, *theta: Floats) -> tuple[Floats, ...]:
         shape = _shape(np.exp(theta[1]))

@@ -39,7 +39,9 @@ def contributions(laws: UnitLaws, bounds: Bounds) -> Floats:
         terms = np.where(exact, laws.log_density(x), terms)
     if bounds.entry is not None:
         terms += exp(laws.log_cumulative_hazard(bounds.entry))
-    return terms if bounds.counts is None else terms * bounds.counts
+    if bounds.counts is None:
+        return terms
+    return np.where(bounds.counts > 0, terms, 0.0) * bounds.counts
 
 
 def loglik(model: Model, bounds: Bounds, theta: Floats) -> Floats:
@@ -62,7 +64,8 @@ class Expansion(NamedTuple):
 def expand(model: Model, bounds: Bounds, theta: Floats) -> Expansion:
     """From the family's own derivatives where it has them, and otherwise by differences."""
     only_shifts = all(one.parameter is None for one in model.predictors)
-    if only_shifts and bounds.entry is None and not bounds.interval.any():
+    is_right_censored = bounds.entry is None and not bounds.interval.any()
+    if only_shifts and is_right_censored and bounds.shares_counts:
         return _by_chain_rule(model, bounds, theta) or _by_differences(model, bounds, theta)
     return _by_differences(model, bounds, theta)
 

@@ -10,7 +10,7 @@ from censgof.families.base import POSITIVE, Family, Outline, Range
 from censgof.families.derivatives import Derivatives, of_location_scale
 from censgof.families.halley import weibull_line
 from censgof.families.newton import newton
-from censgof.samples.blocks import Block, Design
+from censgof.samples.blocks import Block
 from censgof.support.arrays import Flags, Floats
 from censgof.support.compiled import kernel
 
@@ -53,16 +53,16 @@ class LocationScale(Family):
         size = len(self.parameters)
         return Derivatives(value, first[:size], second[:size, :size])
 
-    def solve(self, block: Block, design: Design, start: Floats | None) -> Floats:
-        line = self.solve_line(block, design, None if start is None else _line(start))
+    def solve(self, block: Block, start: Floats | None) -> Floats:
+        line = self.solve_line(block, None if start is None else _line(start))
         theta = np.column_stack([line[:, 0], np.log(line[:, 1])])
         return theta[:, : len(self.parameters)]
 
-    def solve_line(self, block: Block, design: Design, start: Floats | None) -> Floats:
+    def solve_line(self, block: Block, start: Floats | None) -> Floats:
         """Each row's (mu, sigma)."""
         if start is None:
             start = weibull_line(block, None)
-        return newton(self.law, block, design, start, len(self.parameters) == 2)
+        return newton(self.law, block, start, len(self.parameters) == 2)
 
     def to_params(self, *theta: Floats) -> tuple[Floats, ...]:
         mu, log_sigma = theta

@@ -15,6 +15,8 @@ import numpy as np
 from censgof.families.base import Family
 from censgof.support.arrays import Floats, Ints
 
+_FARTHEST = 1400.0  # The log of any ratio of two floats lies within this.
+
 
 class Predictor(NamedTuple):
     parameter: int | None  # Its place among the family's parameters, or None for log time
@@ -39,6 +41,15 @@ class UnitLaws(NamedTuple):
 
     def log_density(self, x: Floats) -> Floats:
         return self._at(self.family.log_density, x)
+
+    def log_time_at(self, Y: Floats) -> Floats:
+        """Where the log cumulative hazard is Y, by bisection. It is infinite if that is never."""
+        low = np.full((len(self.theta), Y.shape[-1]), -_FARTHEST)
+        width = 2 * _FARTHEST
+        for _ in range(56):
+            width /= 2
+            low += width * (self.log_cumulative_hazard(low + width) < Y)
+        return np.where(low < _FARTHEST - 1, low, np.inf)
 
     def lifetimes(self, rng: np.random.Generator, n: int) -> Floats:
         samples, units, size = self.theta.shape

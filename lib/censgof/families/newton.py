@@ -11,55 +11,42 @@ from typing import NamedTuple
 import numpy as np
 
 from censgof.families import standard_laws as laws
-from censgof.families.standard_laws import BEND, DENSITY, LEVEL, LOG_DENSITY, SLOPE, SPARE, TAIL, Z
-from censgof.samples.blocks import Block, Design
-from censgof.support.arrays import Flags, Floats, Ints
+from censgof.families.standard_laws import BEND, LEVEL, LOG_DENSITY, SLOPE, SPARE, Z
+from censgof.samples.blocks import Block
+from censgof.support.arrays import Flags, Floats
 from censgof.support.compiled import LANES, inline, kernel, routine, template
-from censgof.support.elementary import scalar_exp, scalar_log
+from censgof.support.elementary import scalar_exp
 
 Terms = tuple[float, float, float, float, float, float]  # l, and its la, lb, laa, lab, lbb
 
 _H = 1e-4  # A small change of z
 _LAST_STEP = 1e-5  # Convergence is quadratic, so a step this small needs no check.
-_P0, _P1, _LOG_CHANCE = SPARE, BEND, LOG_DENSITY  # Rows of the table that cells leave free
 
 
 class Tally(NamedTuple):
-    """Distinct log times and their counts. A rounded failure lies between its x and the next."""
+    """Distinct log times and their counts."""
 
     x: Floats
     counts: Floats
 
 
-def newton(law: int, block: Block, design: Design, start: Floats, free_sigma: bool) -> Floats:
+def newton(law: int, block: Block, start: Floats, free_sigma: bool) -> Floats:
     """Each row's maximum likelihood (mu, sigma), or NaN where there is none."""
-    return _newton(law, *design.cells(block), design.grid is not None, start, free_sigma)
+    return _newton(law, block.x, block.d, start, free_sigma)
 
 
 @kernel
-def _newton(
-    law: int,
-    low: Floats,
-    high: Floats,
-    d: Flags,
-    counts: Ints,
-    rounded: bool,
-    start: Floats,
-    free_sigma: bool,
-) -> Floats:
-    line, width = np.full(start.shape, np.nan), 2 * d.shape[1] + LANES + 1
+def _newton(law: int, x: Floats, d: Flags, start: Floats, free_sigma: bool) -> Floats:
+    line, width = np.full(start.shape, np.nan), d.shape[1] + LANES + 1
     table, room = np.empty((laws.TABLE_ROWS, width)), np.empty((2, 2, width))
     for i in range(len(d)):
         mu, rate = start[i, 0], 1 / start[i, 1]
-        censored = _tally(low[i], d[i], counts[i], False, room[0])
-        if rounded:
-            failed = _tally_cells(low[i], high[i], d[i], counts[i], _H / rate, room[1])
-        else:
-            failed = _tally(low[i], d[i], counts[i], True, room[1])
-        if not (np.isfinite(mu + rate) and _has_maximum(failed, censored, rounded, free_sigma)):
+        censored = _tally(x[i], d[i], False, room[0])
+        failed = _tally(x[i], d[i], True, room[1])
+        if not (np.isfinite(mu + rate) and _has_maximum(failed, censored, free_sigma)):
             continue
         censored, failed = _padded(censored, room[0]), _padded(failed, room[1])
-        line[i, 0], line[i, 1] = _climb(law, mu, rate, failed, censored, rounded, free_sigma, table)
+        line[i, 0], line[i, 1] = _climb(law, mu, rate, failed, censored, free_sigma, table)
     return line
 
 
@@ -70,7 +57,6 @@ def _climb(
     rate: float,
     failed: Tally,
     censored: Tally,
-    rounded: bool,
     free_sigma: bool,
     table: Floats,
 ) -> tuple[float, float]:
@@ -81,7 +67,7 @@ def _climb(
         next_mu = mu + a / next_rate
         if best > -np.inf and not max(abs(a), abs(b)) > _LAST_STEP:
             return next_mu, 1 / next_rate
-        terms = _expand(law, next_mu, next_rate, failed, censored, rounded, table)
+        terms = _expand(law, next_mu, next_rate, failed, censored, table)
         if terms[0] >= best - 1e-10 * (1 + abs(best)):
             mu, rate, best = next_mu, next_rate, terms[0]
             a, b = _step(terms, free_sigma)
@@ -106,44 +92,24 @@ def _step(terms: Terms, free_sigma: bool) -> tuple[float, float]:
 
 
 @inline
-def _has_maximum(failed: Tally, censored: Tally, rounded: bool, free_sigma: bool) -> bool:
-    """Not where the likelihood keeps growing as the law shrinks to a point, or spreads."""
+def _has_maximum(failed: Tally, censored: Tally, free_sigma: bool) -> bool:
+    """Not where the likelihood keeps growing as the law shrinks to a point."""
     if failed.x.size == 0:
         return False
-    first_end, last_start = (failed.x[1], failed.x[-2]) if rounded else (failed.x[0], failed.x[-1])
-    reached = max(last_start, censored.x[-1]) if censored.x.size else last_start
-    if not free_sigma:
-        return bool(reached > -np.inf)
-    return bool(reached > first_end + 1e-14 and last_start > -np.inf)
-
-
-# A row of `Cells` as tallies, which are written into `room`.
+    reached = max(failed.x[-1], censored.x[-1]) if censored.x.size else failed.x[-1]
+    return bool(not free_sigma or reached > failed.x[0] + 1e-14)
 
 
 @inline
-def _tally(x: Floats, d: Flags, counts: Ints, failed: bool, room: Floats) -> Tally:
-    size = np.uint64(0)
-    for j in range(x.size):
-        room[0, size], room[1, size] = x[j], counts[j]
-        size += np.uint64((d[j] == failed) & (counts[j] > 0))
-    return Tally(room[0, :size], room[1, :size])
-
-
-@inline
-def _tally_cells(
-    low: Floats, high: Floats, d: Flags, counts: Ints, narrow: float, room: Floats
-) -> Tally:
-    """The ends of the cells that hold failures. Neighbours share one."""
-    size, last = 0, np.nan
-    for j in range(low.size):
-        if d[j] & (counts[j] > 0):
-            # A cell far narrower than the law adds only rounding error, so it is widened.
-            lack = max(narrow - (high[j] - low[j]), 0.0) / 2
-            start, end = low[j] - lack, high[j] + lack
-            size += 2 - (start == last)
-            room[0, size - 2], room[1, size - 2] = start, counts[j]
-            room[0, size - 1], room[1, size - 1] = end, 0.0
-            last = end
+def _tally(x: Floats, d: Flags, failed: bool, room: Floats) -> Tally:
+    """Of a sorted row's failures, or of its censored units. It is written into `room`."""
+    size, run, last = np.uint64(0), 0.0, x.size - 1
+    for j in range(x.size):  # No branch, which would often be mispredicted
+        following = min(j + 1, last)
+        run_ends = (j == last) | (x[j] != x[following]) | (d[j] != d[following])
+        room[0, size], room[1, size] = x[j], run + 1
+        size += np.uint64(run_ends & (d[j] == failed))
+        run = (run + 1) * (not run_ends)
     return Tally(room[0, :size], room[1, :size])
 
 
@@ -161,29 +127,26 @@ def _padded(tally: Tally, room: Floats) -> Tally:
 
 @template
 def _expand(
-    law: int, mu: float, rate: float, failed: Tally, censored: Tally, rounded: bool, table: Floats
+    law: int, mu: float, rate: float, failed: Tally, censored: Tally, table: Floats
 ) -> Terms:
-    here = _terms(law, mu, rate, failed, censored, rounded, table)
+    here = _terms(law, mu, rate, failed, censored, table)
     if law != laws.LOG_GAMMA:
         return here
     # b changes the gamma's shape, and so the law of z itself: take differences.
-    up = _terms(law, mu, rate * (1 + _H), failed, censored, rounded, table)
-    down = _terms(law, mu, rate * (1 - _H), failed, censored, rounded, table)
+    up = _terms(law, mu, rate * (1 + _H), failed, censored, table)
+    down = _terms(law, mu, rate * (1 - _H), failed, censored, table)
     lb, lab = (up[0] - down[0]) / (2 * _H), (up[1] - down[1]) / (2 * _H)
     return here[0], here[1], lb, here[3], lab, (up[0] + down[0] - 2 * here[0]) / _H**2
 
 
 @routine
 def _terms(
-    law: int, mu: float, rate: float, failed: Tally, censored: Tally, rounded: bool, table: Floats
+    law: int, mu: float, rate: float, failed: Tally, censored: Tally, table: Floats
 ) -> Terms:
     terms = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     if censored.x.size:
         laws.fill_tails(law, censored.x, mu, rate, table)
         terms = _add_censored(terms, censored.counts, table)
-    if rounded:
-        laws.fill_tails(law, failed.x, mu, rate, table)
-        return _add_cells(terms, failed.counts, table)
     laws.fill_densities(law, failed.x, mu, rate, table)
     return _add_exact(terms, failed.counts, rate, table)
 
@@ -215,53 +178,3 @@ def _add_censored(terms: Terms, counts: Floats, table: Floats) -> Terms:
         value, slope, bend = laws.censored_terms(table, j)
         terms = _add(terms, counts[j], table[Z, j], value, slope, bend)
     return terms
-
-
-@inline
-def _add_cells(terms: Terms, counts: Floats, table: Floats) -> Terms:
-    """The log of each cell's chance is a function of z at both its ends, with slopes p0 and p1."""
-    _fill_chances(counts, table)
-    for j in range(counts.size):
-        z0, z1, p0, p1 = table[Z, j], table[Z, j + 1], table[_P0, j], table[_P1, j]
-        terms = _add(terms, counts[j], z0, table[_LOG_CHANCE, j], p0, p0 * table[SLOPE, j])
-        f, a, b, aa, ab, bb = _add(terms, counts[j], z1, 0.0, p1, p1 * table[SLOPE, j + 1])
-        da, db = -(p0 + p1), p0 * z0 + p1 * z1
-        terms = (
-            f,
-            a,
-            b,
-            aa - counts[j] * da * da,
-            ab - counts[j] * da * db,
-            bb - counts[j] * db * db,
-        )
-    return terms
-
-
-@inline
-def _fill_chances(counts: Floats, table: Floats) -> None:
-    """A cell's chance, F1 - F0, is taken as e^top · mass."""
-    for row in range(len(table)):  # The last point starts no cell.
-        table[row, counts.size] = 0.0
-    for j in range(counts.size):
-        top = _top(table, j)
-        table[_P0, j] = scalar_exp(table[LEVEL, j] - top)
-        table[_P1, j] = scalar_exp(table[LEVEL, j + 1] - top)
-    for j in range(counts.size):
-        scale0, scale1 = table[_P0, j], table[_P1, j]
-        mass = scale1 * table[TAIL, j + 1] - scale0 * table[TAIL, j] + _changes_tail(table, j)
-        table[_LOG_CHANCE, j] = mass = mass if counts[j] else 1.0
-        table[_P0, j] = -scale0 * table[DENSITY, j] / mass
-        table[_P1, j] = scale1 * table[DENSITY, j + 1] / mass
-    for j in range(counts.size):
-        table[_LOG_CHANCE, j] = scalar_log(table[_LOG_CHANCE, j]) + _top(table, j)
-
-
-@inline
-def _changes_tail(table: Floats, j: int) -> bool:
-    return bool((table[TAIL, j] > 0) & (table[TAIL, j + 1] < 0))
-
-
-@inline
-def _top(table: Floats, j: int) -> float:
-    higher: float = max(table[LEVEL, j], table[LEVEL, j + 1])
-    return 0.0 if _changes_tail(table, j) else higher

@@ -18,7 +18,10 @@ class ScipyLaw(Family):
         self.name = self.title = name
         self.shapes = _shape_ranges(law)
         self.parameters = {**self.shapes, "scale": POSITIVE}
-        if not (self.law.support(*self._shapes(self._trial_shapes()))[0] >= 0).any():
+        start, end = np.array(self.law.support(*self._shapes(self._trial_shapes())))
+        self._has_an_end = (start != 0) | (end < np.inf)
+        self.moves_its_ends = bool(self._has_an_end.any())
+        if not (start >= 0).any():
             raise ValueError(
                 f"SciPy's {law.name} takes negative values, so it is no law of lifetimes. Give "
                 "one on the positive numbers, such as invgauss or burr12."
@@ -27,6 +30,15 @@ class ScipyLaw(Family):
     @property
     def identity(self) -> object:
         return self.law
+
+    def check_fittable(self) -> None:
+        if self._has_an_end.all():
+            raise ValueError(
+                f"SciPy's {self.name} starts or ends at a time that its parameters set. Its "
+                "likelihood is then highest with that end at a failure, which censgof does not "
+                "fit. Give params to test one fixed law, or choose a law on all positive times, "
+                "such as lomax for a Pareto tail."
+            )
 
     def log_cumulative_hazard(self, x: Floats, theta: Floats) -> Floats:
         R = scipy_cumulative_hazard(self.law, np.exp(x - theta[:, :1]), *self._shapes(theta))
@@ -53,9 +65,7 @@ class ScipyLaw(Family):
             middle = self.law.ppf(outline.failed[:, None] / 2, *self._shapes(theta))[:, 0]
             theta[:, 0] = outline.centre - np.log(middle)
             if np.isfinite(self.law.support(*self._shapes(theta))[1]).any():
-                theta[:, 0] += 2 * outline.spread  # The law must reach the last failure,
-            elif np.any(self.law.support(*self._shapes(theta))[0]):
-                theta[:, 0] -= 5 * outline.spread  # or start before the first.
+                theta[:, 0] += 2 * outline.spread  # The law must reach the last failure.
             starts.append(theta)
         return starts
 

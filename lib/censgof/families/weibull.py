@@ -6,7 +6,7 @@ from censgof.families.base import POSITIVE, Family
 from censgof.families.halley import exponential_line, weibull_line
 from censgof.families.location_scale import LocationScale
 from censgof.families.standard_laws import EXTREME_VALUE
-from censgof.samples.blocks import Block, Design
+from censgof.samples.blocks import Block
 from censgof.support.arrays import Floats
 from censgof.support.compiled import kernel
 from censgof.support.elementary import scalar_log
@@ -24,10 +24,8 @@ class Weibull(LocationScale):
             rng.random(size=(len(sigma), n))
         )  # Beats NumPy's exponential generator.
 
-    def solve_line(self, block: Block, design: Design, start: Floats | None) -> Floats:
+    def solve_line(self, block: Block, start: Floats | None) -> Floats:
         line = self._solve_exact(block, start)
-        if design.grid is not None:
-            return super().solve_line(block, design, line)
         return np.where(np.isfinite(line[:, :1]), line, np.nan)
 
     def _solve_exact(self, block: Block, start: Floats | None) -> Floats:

@@ -15,7 +15,7 @@ from censgof.families.model import Model
 from censgof.samples.formulas import Terms
 from censgof.statistics import DEFAULT
 from censgof.statistics.stein import gaussian_sum
-from censgof.support.arrays import Floats
+from censgof.support.arrays import Floats, Ints
 
 TOGETHER = "together"
 _DEGREE = 3
@@ -38,6 +38,9 @@ class Checks(NamedTuple):
             if name in used
         }
         return cls(sets, len(terms[0].variables) > 1)
+
+    def of_units(self, units: Ints) -> "Checks":
+        return Checks({name: z[:, units] for name, z in self.sets.items()}, self.together)
 
     @property
     def names(self) -> list[str]:
@@ -115,8 +118,3 @@ def normal_scores(statistics: Floats, means: Floats, variances: Floats) -> Float
     spread = variances / (9 * means**2)
     scores = (np.cbrt(statistics / means) - 1 + spread) / np.sqrt(spread)
     return np.asarray(np.nan_to_num(scores, nan=-10.0))
-
-
-def one_pvalue(law: Floats, covariates: Floats) -> Floats:
-    """Half of the level is for the law, and half for the covariates."""
-    return np.asarray(np.minimum(2 * np.fmin(law, covariates), 1.0))

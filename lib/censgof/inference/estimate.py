@@ -1,25 +1,26 @@
-"""A model's member for one sample, in the engine's terms: what a fit is made of."""
+"""A model's member for one reading of a sample, in the engine's terms: what a fit is made of."""
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from censgof.families.base import Family
-from censgof.families.likelihood import expand
+from censgof.families.likelihood import expand, loglik
 from censgof.families.model import Model, Predictor
-from censgof.families.search import Maximum, maximise
-from censgof.inference.conditional import RegressionNull
+from censgof.families.search import maximise
 from censgof.inference.covariate_checks import Checks
 from censgof.inference.life_table import LifeTable
-from censgof.inference.limit_law import free_directions
-from censgof.inference.null_model import FittedBlock, NullModel
+from censgof.inference.limit_law import effective_sample_size, free_directions
 from censgof.inference.scores import Scores
 from censgof.samples.blocks import Block, Design
 from censgof.samples.bounds import Bounds, log_ratio
 from censgof.samples.formulas import Terms
+from censgof.samples.readings import Reading
+from censgof.samples.records import Record
 from censgof.samples.sample import Sample
-from censgof.support.arrays import Floats
+from censgof.support.arrays import Floats, Ints
 
 _SHAPES = ("shape", "sdlog", "sigma")  # A formula may call any of them the shape.
 
@@ -27,37 +28,93 @@ _SHAPES = ("shape", "sdlog", "sigma")  # A formula may call any of them the shap
 class Estimate:
     """`theta` is one row, for log(time / design.unit) and standardised regressors.
 
-    `bounds` has a column for each unit. `counted` is what the likelihood takes: the same, or a
-    life table with its withdrawals split, for which `theta` is sought again.
+    It is the maximum likelihood estimate, sought from `start`, unless `params` are given. `counted`
+    is what the likelihood takes: the reading's bounds, with any withdrawal shared between the ends
+    of its cell.
     """
 
+    @np.errstate(all="ignore")
     def __init__(
         self,
-        model: Model,
-        design: Design,
-        bounds: Bounds,
-        theta: Floats,
-        *,
-        simple: bool,
-        regular: bool = True,
-        table: LifeTable | None = None,
-        checks: Checks | None = None,
+        sample: Sample,
+        reading: Reading,
+        family: Family,
+        params: Mapping[str, float] | None,
+        terms: Sequence[Terms],
+        start: Floats | None = None,
     ) -> None:
-        self.model, self.family, self.design = model, model.family, design
-        self.bounds, self.theta, self.simple, self.regular = bounds, theta, simple, regular
-        self.table, self.checks = table, checks
-        self.counted = bounds if table is None else table.bounds
-        self.splits_withdrawals = table is not None and table.withdrawn.size > 0
-        self.omits_last_cell = table is not None and table.omits_last_cell
-        if table is not None and (self.splits_withdrawals or self.omits_last_cell):
-            self._alternate(table)
+        self.sample, self.reading, self.terms = sample, reading, terms
+        self.family, self.model = family, _model(family, terms)
+        self.design, self.simple = Design.of(sample), params is not None
+        self.regressors = np.hstack([one.regressors for one in terms]) if terms else None
+        self.table = None
+        if reading.cells is None:
+            self.counted = Bounds.of(reading.record, self.design.unit, self.regressors).sharpened()
+        else:
+            self.table = LifeTable(sample, reading, self.design.unit, self.regressors)
+            self._shares = 1 - self.table.place
+            self.counted = self.table.split(self._shares)
+
+        self.regular = self.exists = True
+        if params is not None:
+            self.theta = family.shifted(np.array([family.parse(params)]), -np.log(self.design.unit))
+        elif family.has_solver and self.is_plain:
+            self.theta = family.solve(self.block, None)
+            self.exists = bool(np.isfinite(self.theta).all())
+        else:
+            self._search(start)
+        if self.exists and self.table is not None and self.table.withdrawn.size:
+            self._alternate(self.table)
+
+    def _search(self, start: Floats | None) -> None:
+        found = maximise(self.model, self.counted, start)
+        self.theta, self.regular = found.theta, bool(found.regular[0])
+        self.exists = not np.isnan(found.estimates(self.model)).any()
 
     def _alternate(self, table: LifeTable) -> None:
-        """The shares of a withdrawal hardly depend on the fit, so two rounds settle both."""
-        for _ in range(2):
-            self.counted = table.split(self.model, self.theta)
+        """The shares of a withdrawal hardly depend on the fit, so a round or two settle both."""
+        for _ in range(5):
+            previous, self._shares = self._shares, table.shares(self.model, self.theta)
+            moved = np.abs(self._shares - previous) @ table.bounds.weights[table.withdrawn]
+            if moved < 0.01:
+                self._shares = previous
+                return
+            self.counted = table.split(self._shares)
             if not self.simple:
-                self.theta, _, (self.regular,) = maximise(self.model, self.counted, self.theta)
+                self._search(self.theta)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the times are exact or right-censored, from time 0 and with no covariates."""
+        return self.table is None and not (self.terms or self.sample.beyond_right_censoring)
+
+    @property
+    def block(self) -> Block:
+        """A plain sample, as the fast bootstrap takes it."""
+        return self.design.load(self.sample.time[None], self.sample.event[None])
+
+    @cached_property
+    def order(self) -> Ints:
+        """The units, in an order that does not depend on that of the user's rows."""
+        keys = [self.sample.entry, self.sample.upper, self.sample.lower]
+        if self.sample.covariates is not None:
+            hashes = pd.util.hash_pandas_object(self.sample.covariates, index=False)
+            keys.insert(0, hashes.to_numpy())
+        return np.lexsort(keys)
+
+    @cached_property
+    def record(self) -> Record:
+        """What is known of each of the sample's units, with no unit shared between two times."""
+        if self.table is None:
+            return self.reading.record
+        return self.table.whole_units(self._shares, self.order)
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        """The same, as the engine takes it."""
+        if self.table is None:
+            return self.counted
+        return Bounds.of(self.record, self.design.unit, self.regressors).sharpened()
 
     @property
     def own(self) -> Floats:
@@ -67,27 +124,61 @@ class Estimate:
     @property
     def baseline(self) -> Bounds:
         """The bounds, with the effects on log time taken out."""
-        return self.bounds.shifted(self.model.laws(self.theta, self.bounds.regressors).shift)
+        return self.bounds.shifted(self.model.laws(self.theta, self.regressors).shift)
+
+    @cached_property
+    @np.errstate(all="ignore")
+    def loglik(self) -> float:
+        """Of times in the user's unit."""
+        value = float(loglik(self.model, self.counted, self.theta)[0])
+        if not value > -1e300:  # The kernels cap what would overflow.
+            return -np.inf
+        # From the density of log time to that of time, or to the chance of a narrow interval
+        bounds = self.counted if self.table is None else self.table.bounds
+        exact = bounds.exact[0]
+        lower, upper = self.reading.record.lower[exact], self.reading.record.upper[exact]
+        widths = np.where(lower < upper, upper - lower, 1.0)
+        return float(value + bounds.weights[exact] @ (np.log(widths) - np.log(lower)))
+
+    @property
+    def shortfall(self) -> float:
+        """How far the log-likelihood of cells lies below their best. Readings compare by this."""
+        assert self.table is not None
+        return self.table.best_loglik(self._shares) - self.loglik
 
     @cached_property
     @np.errstate(all="ignore")
     def scores(self) -> Scores:
-        return Scores(self.model, self.counted, self.theta, self.simple, self.table is not None)
+        readouts = None if self.table is None else self.table.readouts()
+        return Scores(self.model, self.counted, self.theta, self.simple, readouts)
+
+    @cached_property
+    @np.errstate(all="ignore")
+    def information(self) -> float:
+        """The number of complete lifetimes that would tell as much about the law's shape."""
+        return float(np.nan_to_num(effective_sample_size(self.scores), posinf=0))
 
     @property
     def leaves_a_test(self) -> bool:
         """Whether the data have more ways to depart from the fit than the fit can take up."""
+        if not (self.exists and self.reading.has_known_end):
+            return False
         return free_directions(self.counted, 0 if self.simple else self.theta.size) > 0
 
     @cached_property
+    def checks(self) -> Checks | None:
+        if not self.terms:
+            return None
+        assert self.sample.covariates is not None
+        return Checks.of(self.terms, self.sample.covariates)
+
+    @cached_property
     def weight_sets(self) -> list[Floats]:
-        """Those of the covariates' checks, with a column for each unit of the `scores`."""
+        """Those of the covariates' checks, with a column for each unit of `counted`."""
         if self.checks is None:
             return []
-        sets = [z[0] for z in self.checks.weights(self.model, self.theta, self.bounds.regressors)]
-        if self.table is None or self.counted.n == self.bounds.n:
-            return sets
-        return [z[:, self.table.origin] for z in sets]
+        sets = self.checks.weights(self.model, self.theta, self.regressors)
+        return sets if self.table is None else [z[..., self.table.origin] for z in sets]
 
     @np.errstate(all="ignore")
     def cumulative_hazard(self, time: Floats, regressors: Floats | None = None) -> Floats:
@@ -102,67 +193,20 @@ class Estimate:
         laws = self.model.laws(self.theta.repeat(len(rows), axis=0), regressors)
         return np.exp(laws.log_cumulative_hazard(rows)).reshape(x.shape)
 
-    def null_model(self, sample: Sample, tail: str) -> tuple[NullModel, FittedBlock]:
-        """The model that resamples a right-censored sample, and the sample as it takes it."""
-        if self.checks is not None:
-            assert self.bounds.regressors is not None
-            regression = RegressionNull(
-                self.family,
-                self.design,
-                tail=tail,
-                model=self.model,
-                regressors=self.bounds.regressors,
-                checks=self.checks,
-            )
-            return regression, FittedBlock(
-                Block(self.bounds.middle, self.bounds.failed), self.theta
-            )
-        null = NullModel(
-            self.family, self.design, tuple(self.theta[0]) if self.simple else None, tail
-        )
-        block, theta = self.design.load(sample.time[None], sample.event[None]), self.theta
-        if self.table is not None:  # It must be fitted as its resamples are, with no life table.
-            alike = null.estimate(block, theta)
-            theta = alike if np.isfinite(alike).all() else theta
-        return null, FittedBlock(block, theta)
-
-
-@np.errstate(all="ignore")
-def estimate(
-    sample: Sample, family: Family, params: Mapping[str, float] | None, terms: Sequence[Terms] = ()
-) -> Estimate:
-    """By maximum likelihood, unless `params` are given."""
-    model, design = _model(family, terms), Design.of(sample)
-    regressors = np.hstack([one.regressors for one in terms]) if terms else None
-    bounds = Bounds.of(sample, design.unit, regressors).sharpened()
-    table = LifeTable.of(bounds, is_on_grid=sample.grid is not None)
-
-    if params is not None:
-        if terms:
-            raise ValueError(
-                "params fixes one law for all units, but the sample has covariates. Leave out one "
-                "or the other."
-            )
-        theta = family.shifted(np.array([family.parse(params)]), -np.log(design.unit))
-        return Estimate(model, design, bounds, theta, simple=True, table=table)
-
-    if family.has_solver and not (terms or sample.obstacle_to_resampling):
-        theta = family.solve(design.load(sample.time[None], sample.event[None]), design, None)
-        found = Maximum(theta, np.zeros(1), np.isfinite(theta[:, 0]))
-    else:
-        found = maximise(model, bounds if table is None else table.bounds)
-    if np.isnan(found.estimates(model)).any():
-        why = _undetermined_term(model, bounds, found.theta, terms) if terms else _why_none(sample)
-        raise ValueError(
-            f"The {family.title} family has no maximum likelihood estimate here: {why}"
-        )
-
-    checks = None
-    if terms:
-        assert sample.covariates is not None
-        checks = Checks.of(terms, sample.covariates)
-    options = {"simple": False, "regular": bool(found.regular[0])}
-    return Estimate(model, design, bounds, found.theta, table=table, checks=checks, **options)
+    @np.errstate(all="ignore")
+    def why_none(self) -> str:
+        """Why there is no estimate, and what would give one."""
+        if self.terms:
+            return _undetermined_term(self.model, self.counted, self.theta, self.terms)
+        if self.sample.design == "interval":
+            cause = "the bounds do not determine its parameters. Inspect at more times"
+        elif self.table is not None:
+            cause = "the failures fall in too few cells of time. Record times more finely"
+        elif self.sample.time[self.sample.event].min() == self.sample.time.max():
+            cause = "all failures are at the largest time. Observe more failures"
+        else:
+            cause = "the search for it did not converge. Try another family"
+        return f"{cause}, or give params to test one fixed law."
 
 
 def parameter_named(family: Family, name: str) -> str:
@@ -212,15 +256,3 @@ def _undetermined_term(model: Model, bounds: Bounds, theta: Floats, terms: Seque
         "separates failed from censored units or leaves too few failures. Leave that term out, or "
         "merge categories."
     )
-
-
-def _why_none(sample: Sample) -> str:
-    if sample.design == "interval":
-        cause = "the bounds do not determine its parameters. Inspect at more times"
-    elif sample.resolution is not None:
-        cause = "the failures fall in too few cells of the grid. Record times more finely"
-    elif sample.time[sample.event].min() == sample.time.max():
-        cause = "all failures are at the largest time. Observe more failures"
-    else:
-        cause = "the search for it did not converge. Try another family"
-    return f"{cause}, or give params to test one fixed law."

@@ -5,8 +5,10 @@ from functools import cached_property
 
 import pandas as pd
 
-from censgof.inference.cautions import LEVEL, little_power
 from censgof.inference.fitting import Fit
+from censgof.inference.pvalues import LEVEL
+
+FEW = 10  # Failures, or complete lifetimes' worth of information
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -16,6 +18,7 @@ class Evidence:
     fit: Fit
     table: pd.DataFrame
     by_covariate: pd.DataFrame
+    by_reading: "pd.Series[float]"
     pvalue: float
     pvalue_se: float
     null_distribution: pd.DataFrame
@@ -23,11 +26,11 @@ class Evidence:
     n_resamples: int
     n_redrawn: int
     seed: int
-    cautions: tuple[str, ...]
     calibration: str
     obstacle: str  # Why the p-value allows no verdict at all
     law_at_fault: bool
     covariates_at_fault: tuple[str, ...]
+    by_likelihood_ratio: bool  # Whether that of a given law decided
 
     @property
     def rejected(self) -> bool:
@@ -39,6 +42,25 @@ class Evidence:
         """Why a model that is not rejected has not passed a test either."""
         if self.obstacle or self.rejected:
             return self.obstacle
-        if self.fit.boundary:
-            return "The fit is on a boundary."
-        return little_power(self.fit)
+        return "The fit is on a boundary." if self.fit.boundary else ""
+
+    @cached_property
+    def cautions(self) -> tuple[str, ...]:
+        """Facts about the sample and its fit that bear on how much the verdict says."""
+        fit, found = self.fit, []
+        if fit.boundary:
+            found.append(
+                f"The {fit.title} fit is on a boundary: {fit.boundary}. It has no standard errors."
+            )
+        is_coarse = fit.estimate.table is not None or fit.sample.beyond_right_censoring
+        if fit.sample.events < FEW:
+            found.append(
+                f"With fewer than {FEW} failures (here {fit.sample.events}) the test has little "
+                "power."
+            )
+        elif is_coarse and not (self.obstacle or self.rejected) and fit.estimate.information < FEW:
+            found.append(
+                f"This record tells less about the law's shape than {FEW} complete lifetimes "
+                "would, so the test has little power."
+            )
+        return tuple(found)

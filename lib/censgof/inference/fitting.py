@@ -11,22 +11,22 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from censgof.families import family_named
-from censgof.families.base import REAL, Range
-from censgof.families.likelihood import loglik
-from censgof.inference.estimate import estimate, parameter_named
-from censgof.inference.limit_law import martingale_stein, tunings
-from censgof.inference.null_model import check_family
+from censgof.families.base import REAL, Family, Range
+from censgof.inference.estimate import Estimate, parameter_named
+from censgof.inference.measures import check_statistics, observed_values, residuals_of
 from censgof.inference.uncertainty import DeltaMethod, log_quantiles
 from censgof.samples.bounds import log_ratio
 from censgof.samples.columns import refuse, times
 from censgof.samples.covariates import as_frame
 from censgof.samples.formulas import Formulas, Terms, terms_of
+from censgof.samples.readings import readings_of
 from censgof.samples.sample import Sample, as_sample
-from censgof.statistics import Choice, Statistic, check_design, choose
-from censgof.statistics.residuals import TAILS, Residuals
-from censgof.statistics.statistic import evaluate
+from censgof.statistics import Choice, choose
+from censgof.statistics.residuals import TAILS
 from censgof.support.arrays import Flags, Floats
 from censgof.support.checks import counted, number, one_of
+
+_CLEARLY_LIKELIER = 2  # In log-likelihood
 
 
 def fit(
@@ -101,7 +101,7 @@ class Fit:
     boundary : str
         Why the fit is no peak inside the family, as when no cured share is found. Empty if it is.
     assumption : str
-        What was assumed that the record cannot tell. Empty if nothing was.
+        How tied or grouped times were read. Empty if they are taken as written.
     """
 
     @np.errstate(all="ignore")
@@ -112,8 +112,17 @@ class Fit:
         params: Mapping[str, float] | None,
         terms: Sequence[Terms] = (),
     ) -> None:
+        if params is not None and terms:
+            raise ValueError(
+                "params fixes one law for all units, but the sample has covariates. Leave out one "
+                "or the other."
+            )
         self.sample, self.terms = sample, terms
-        self.estimate = found = estimate(sample, family_named(family), params, terms)
+        family = family_named(family)
+        if params is None:
+            family.check_fittable()
+        self.estimates = _estimates(sample, family, params, terms)
+        self.estimate = found = _likeliest(self.estimates)
         law = found.family
         self.family, self.title, self.simple = law.name, law.title, found.simple
         self.boundary = "" if found.regular else law.describe_boundary(found.own, found.baseline)
@@ -129,23 +138,27 @@ class Fit:
 
     @property
     def assumption(self) -> str:
-        table, sample = self.estimate.table, self.sample
-        omits_last_cell = self.estimate.omits_last_cell
-        is_spread = table is not None and (table.is_spread.any() or omits_last_cell)
-        sentences = []
-        if is_spread and sample.plan is None:
+        return " ".join(self.assumptions)
+
+    @property
+    def assumptions(self) -> list[str]:
+        reading, sentences = self.estimate.reading, []
+        if len(self.estimates) > 1 and reading.cells is not None:
             sentences.append(
-                "Assumed: censored units left all through their cell of time, at a smooth rate. If "
-                "they left at its start or its end, give withdrawal='start' or 'end' "
-                "(--withdrawal)."
+                f"Of {len(self.estimates)} readings of the record, the fit takes the likeliest: "
+                f"{reading}."
             )
-        if omits_last_cell:
+        if reading.rounding != "none" and self.sample.resolution is None:
             sentences.append(
-                "The fit leaves out the last cell, which no unit is known to have outlasted."
+                "Tied times stand for cells of time, so the log-likelihood is not that of exact "
+                "times, which rounding='none' (--rounding none) gives."
             )
-        elif not is_spread and (end := assumed_end(sample)):
-            sentences.append(f"Assumed: observation ended at exactly {end:g}.")
-        return " ".join(sentences)
+        if reading.omits_last_cell:
+            sentences.append(
+                f"Units count until {reading.until:.6g}, where the last cell starts, as its end "
+                "may not have been watched."
+            )
+        return sentences
 
     @cached_property
     @np.errstate(all="ignore")
@@ -294,7 +307,12 @@ class Fit:
         >>> R.round(3), w.round(3)
         (array([0.333, 0.667, 1.   ]), array([0.333, 0.   , 0.667]))
         """
-        residuals = self._residuals(tail)
+        if obstacle := self.sample.beyond_right_censoring:
+            raise ValueError(
+                f"A sample with {obstacle} has no Kaplan-Meier jumps. For residuals, take "
+                "cumulative_hazard of the sample's entry, lower and upper."
+            )
+        residuals = residuals_of(self.estimate, one_of("tail", tail, TAILS))
         return residuals.R[0], residuals.d[0].copy(), residuals.w[0]
 
     @np.errstate(all="ignore")
@@ -319,35 +337,19 @@ class Fit:
         {'KS': 0.1352, 'S1(2)': 10.5388}
         """
         chosen = choose(statistics)
-        if obstacle := self.sample.obstacle_to_resampling:
-            values = martingale_stein(self.estimate.scores, tunings(chosen, obstacle))
-        else:
-            check_statistics(chosen, self.sample, bool(self.terms))
-            check_family(chosen, self.estimate.family, self.simple)
-            values = evaluate(chosen, self._residuals(tail))[0]
+        check_statistics(chosen, self.sample, bool(self.terms))
+        values = observed_values(self.estimate, chosen, one_of("tail", tail, TAILS))[
+            0, : len(chosen)
+        ]
         labels = pd.Index([statistic.label for statistic in chosen], name="label")
         return pd.Series(values, labels, name="statistic")
 
-    def _residuals(self, tail: str) -> Residuals:
-        if self.sample.design == "interval" or self.sample.entry.any():
-            raise ValueError(
-                f"A sample with {self.sample.obstacle_to_resampling} has no Kaplan-Meier jumps. "
-                "For residuals, take cumulative_hazard of the sample's entry, lower and upper."
-            )
-        null, fitted = self.estimate.null_model(self.sample, one_of("tail", tail, TAILS))
-        return null.residuals(fitted)
-
     def _loglik(self) -> float:
-        found = self.estimate
-        value = float(loglik(found.model, found.counted, found.theta)[0])
-        if not value > -1e300:  # The kernels cap what would overflow.
-            return -np.inf
-        if found.table is not None and found.splits_withdrawals:
-            return value + found.table.loglik_offset(found.counted)
-        # From the density of log time to that of time, or to the chance of a narrow interval.
-        exact = found.bounds.exact[0]
-        lower, upper = self.sample.lower[exact], self.sample.upper[exact]
-        return float(value - np.log(lower).sum() + np.log(upper - lower)[lower < upper].sum())
+        """Families differ in their readings and shares, so cells are scored against one table."""
+        tables = [one.table for one in self.estimates if one.table is not None]
+        if self.estimate.table is None:
+            return self.estimate.loglik
+        return tables[0].best_loglik() - self.estimate.shortfall
 
     def _crossed(
         self, name: str, values: Floats, covariates: Any
@@ -420,21 +422,32 @@ class Fit:
         return f"{text}; on a boundary: {self.boundary}" if self.boundary else text
 
 
-def check_statistics(statistics: Sequence[Statistic], sample: Sample, is_regression: bool) -> None:
-    """With covariates, each unit reaches a time limit at a residual of its own."""
-    design = f"{sample.design} with covariates" if is_regression else sample.design
-    check_design(statistics, design, sample.limit is not None and not is_regression)
+def _estimates(
+    sample: Sample, family: Family, params: Mapping[str, float] | None, terms: Sequence[Terms]
+) -> list[Estimate]:
+    """One for each reading of the record."""
+    estimates: list[Estimate] = []
+    for reading in readings_of(sample):
+        start = estimates[-1].theta if estimates and estimates[-1].regular else None
+        estimates.append(Estimate(sample, reading, family, params, terms, start))
+        if not estimates[-1].exists:
+            raise ValueError(
+                f"The {family.title} family has no maximum likelihood estimate here: "
+                f"{estimates[-1].why_none()}"
+            )
+    return estimates
 
 
-def assumed_end(sample: Sample) -> float | None:
-    """When observation ended, if that is taken from a censoring time which may be rounded."""
-    grid = sample.grid
-    if grid is None or sample.plan is not None or grid.withdrawal != "spread":
-        return None
-    at_end = ~sample.event & (sample.time == sample.time.max()) & grid.holds(sample.time)
-    if at_end.sum() < 2 or sample.design == "interval":
-        return None
-    return float(grid.place(sample.time, sample.event)[at_end][0])
+def _likeliest(estimates: Sequence[Estimate]) -> Estimate:
+    """The data say little of when units left: all along, unless that fits far worse."""
+
+    def misfit(estimate: Estimate) -> float:
+        is_extreme = estimate.reading.withdrawal not in ("", "spread")
+        return estimate.shortfall + _CLEARLY_LIKELIER * is_extreme
+
+    if len(estimates) == 1 or estimates[0].table is None:
+        return estimates[0]
+    return min(estimates, key=misfit)
 
 
 def describe(params: Mapping[str, float]) -> str:

@@ -8,6 +8,7 @@ The failures of a cell are then binomial, among the units at risk less rho for e
 With F the fitted chance of failing by a place in the cell, and q its value at the end, the rho
 that leaves no bias is (1 - F/q) / (1 - F) at the place of withdrawal. Where that place is unknown,
 both parts are averaged over it, for a density of censoring that runs smoothly through the cells.
+A progressive plan tells the order of failures and removals, so F and q are then Kaplan-Meier's.
 """
 
 from dataclasses import replace
@@ -16,169 +17,151 @@ import numpy as np
 from scipy.special import xlogy
 
 from censgof.families.model import Model
-from censgof.samples.bounds import Bounds
-from censgof.samples.curves import Curve
-from censgof.samples.records import MANY_FAILURES
-from censgof.support.arrays import Floats
+from censgof.samples.bounds import Bounds, distinct_rows, log_ratio
+from censgof.samples.readings import Reading
+from censgof.samples.records import Record
+from censgof.samples.sample import Sample
+from censgof.support.arrays import Floats, Ints
 
+_FEW_READOUTS = 64
+_JUST_OVER = 1 + 1e-12  # Edges of cells that are meant to be equal may differ in their last digit.
 # Gauss-Legendre in the root of the place, as a hazard may be infinite at the first cell's start
 _ROOTS, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _PLACES, _PLACE_WEIGHTS = ((_ROOTS + 1) / 2) ** 2, _WEIGHTS * (_ROOTS + 1) / 2
 
 
 class LifeTable:
-    """One sample's `bounds`, tallied, with the cells that hold its failures.
+    """A reading that has cells. `withdrawn` are its rows that were censored inside one."""
 
-    A censoring time at the very middle of such a cell stands for anywhere in it.
-    """
+    def __init__(
+        self, sample: Sample, reading: Reading, unit: float, regressors: Floats | None
+    ) -> None:
+        assert reading.cells is not None
+        self.reading, self.unit = reading, unit
+        self.record = record = reading.record
+        self.bounds = Bounds.of(record, unit, regressors, reading.counts).sharpened()
 
-    def __init__(self, bounds: Bounds, starts: Floats, ends: Floats) -> None:
-        self.bounds, self.starts, self.ends = bounds.tallied(), starts, ends
-        self._count()
-        known_until = self._start_of_open_cell()
-        self.omits_last_cell = bool(known_until < np.inf)
-        if self.omits_last_cell:
-            late = self.bounds.lower >= known_until
-            lower = np.where(late, known_until, self.bounds.lower)
-            upper = np.where(late, np.inf, self.bounds.upper)
-            self.bounds = replace(self.bounds, lower=lower, upper=upper)
-            self.starts, self.ends = starts[starts < known_until], ends[starts < known_until]
-            self._count()
-        # For each unit of `split`, its column of `bounds`
-        self.origin = np.append(np.arange(self.bounds.n), self.withdrawn)
+        reached = np.where(record.failed, (record.lower + record.upper) / 2, record.lower)
+        start, end = reading.cells.around(reached)
+        end = np.minimum(end, reading.until)
+        is_inside = (start * _JUST_OVER < record.lower) & (record.lower * _JUST_OVER < end)
+        self.withdrawn = np.flatnonzero(~record.failed & is_inside & (end < np.inf))
+        self.start, self.end = start[self.withdrawn], end[self.withdrawn]
+        self.place = (record.lower[self.withdrawn] - self.start) / (self.end - self.start)
+        self.is_spread = record.is_spread[self.withdrawn]
 
-    @classmethod
-    def of(cls, bounds: Bounds, is_on_grid: bool) -> "LifeTable | None":
-        """None unless the failures' intervals are common: any two are the same or apart."""
-        if bounds.exact.any():
-            return None
-        lower, upper = bounds.lower[bounds.failed], bounds.upper[bounds.failed]
-        starts, ends = np.unique(lower), np.unique(upper)
-        if starts.size != ends.size or (ends[:-1] > starts[1:] + 1e-12).any():
-            return None
-        if not is_on_grid and lower.size < 3 * starts.size:  # A few may lie apart by chance.
-            return None
-        if (ends[np.searchsorted(starts, lower)] != upper).any():
-            return None
-        if bounds.entry is not None and _inside(bounds.entry[0], starts, ends).any():
-            return None
-        return cls(bounds, starts, ends)
+        in_cell = np.flatnonzero(record.failed & ~is_inside & (record.upper <= end * _JUST_OVER))
+        self._count(start, end, reached, in_cell)
+        self._planned = self._planned_shares(sample) if sample.design == "progressive" else None
 
-    def _start_of_open_cell(self) -> float:
-        """With no survivor, the last cell may have been watched to its end or only for a moment.
+    def _count(self, start: Floats, end: Floats, reached: Floats, failing: Ints) -> None:
+        """The units at risk, failed and withdrawn in each cell that has any of the last two."""
+        counts, rows = self.bounds.weights, np.append(failing, self.withdrawn)
+        self.starts, first, cell = np.unique(start[rows], return_index=True, return_inverse=True)
+        self.ends, self.cell = end[rows[first]], cell[failing.size :]
+        self.failures = np.bincount(cell[: failing.size], counts[failing], self.starts.size)
+        self.withdrawals = np.bincount(self.cell, counts[self.withdrawn], self.starts.size)
+        begun = self.starts * _JUST_OVER
+        self.at_risk = _beyond(reached, counts, begun) - _beyond(self.record.entry, counts, begun)
 
-        It may hold no failure, as when follow-up is capped at its start. It is then known only by
-        its withdrawals, which lie just beyond the last cell that has failures.
-        """
-        # A small sample keeps enough cells to be tested. In a large one the bias would decide.
-        fewest_left = 2 if self.failures.sum() >= MANY_FAILURES else 3
-        if self.starts.size < fewest_left:
-            return np.inf
-        if not self.survivors[-1] > 0:
-            is_open = self.is_spread[self.cell == self.starts.size - 1].any()
-            return self.starts[-1] if is_open and self.starts.size > fewest_left else np.inf
-        lower = self.bounds.lower[0]
-        beyond = np.unique(lower[lower > self.ends[-1] + 1e-12])
-        if beyond.size != 1:
-            return np.inf
-        start, end, last = np.exp([self.starts[-1], self.ends[-1], beyond[0]])
-        place = (last - end) / (end - start)  # In a further cell of the same width
-        is_open = abs(place - 0.5) < 1e-6 or (place < 1 - 1e-6 and self.is_spread.any())
-        return self.ends[-1] if is_open else np.inf
-
-    def _count(self) -> None:
-        """Finds the units withdrawn inside a cell, and each cell's counts."""
-        lower, failed, counts = self.bounds.lower[0], self.bounds.failed[0], self.bounds.weights
-        cells = self.starts.size
-        cell = np.searchsorted(self.starts, lower, "right") - 1
-        self.withdrawn = np.flatnonzero(~failed & _inside(lower, self.starts, self.ends))
-        self.cell = cell[self.withdrawn]
-        start, end = np.exp(self.starts[self.cell]), np.exp(self.ends[self.cell])
-        self.place = (np.exp(lower[self.withdrawn]) - start) / (end - start)
-        self.is_spread = np.abs(self.place - 0.5) < 1e-6
-
-        self.failures = np.bincount(cell[failed], counts[failed], cells)
-        self.withdrawals = np.bincount(self.cell, counts[self.withdrawn], cells)
-        self.at_risk = _reaching(lower, counts, self.starts - 1e-12)
-        if self.bounds.entry is not None:
-            self.at_risk -= _reaching(self.bounds.entry[0], counts, self.starts + 1e-12)
-        is_leaving = ~failed & (np.abs(np.nan_to_num(lower - self.starts[cell])) < 1e-12)
-        self.at_risk -= np.bincount(cell[is_leaving] % cells, counts[is_leaving], cells)
-        self.survivors = self.at_risk - self.failures - self.withdrawals
-
-    def curve(self, unit: float) -> Curve:
-        """The actuarial estimate: a unit is at risk for the share of the cell that it saw."""
-        lower, counts = self.bounds.lower[0], self.bounds.weights
-        x = np.unique([-np.inf, *self.starts, *self.ends, max(lower.max(), self.ends[-1])])
-        at_risk = np.append(0, _reaching(lower, counts, x[:-1]))
-        if self.bounds.entry is not None:
-            at_risk[1:] -= _reaching(self.bounds.entry[0], counts, x[:-1] + 1e-12)
-        unseen = np.bincount(self.cell, counts[self.withdrawn] * (1 - self.place), self.ends.size)
-        hazard, ends = np.zeros((x.size, 2)), np.searchsorted(x, self.ends)
-        at_risk[ends] = self.at_risk - unseen
-        hazard[ends, 0] = self.failures / at_risk[ends]
-        return Curve(unit * np.exp(x), hazard.ravel(), at_risk.repeat(2))
-
-    def split(self, model: Model, theta: Floats) -> Bounds:
-        """The bounds with each withdrawal shared between the ends of its cell."""
-        split, shares = self.bounds.units(self.origin), self._shares(model, theta)
-        copies = slice(self.bounds.n, None)
-        split.lower[0, self.withdrawn] = self.starts[self.cell]
-        split.lower[0, copies] = self.ends[self.cell]
+    def split(self, shares: Floats) -> Bounds:
+        """The bounds, with these shares of the withdrawals at their cell's start."""
+        split, copies = self.bounds.units(self.origin), slice(self.bounds.n, None)
+        split.lower[0, self.withdrawn] = log_ratio(self.start, self.unit)
+        split.lower[0, copies] = log_ratio(self.end, self.unit)
         counts = split.weights
         counts[self.withdrawn] *= shares
         counts[copies] *= 1 - shares
-        return replace(split, counts=counts)
+        if split.regressors is not None:
+            return replace(split, counts=counts[None])
+        entry = [] if split.entry is None else [split.entry[0]]
+        first, kind = distinct_rows(split.lower[0], split.upper[0], *entry)
+        return replace(split.units(first), counts=np.bincount(kind, counts)[None])
 
-    def loglik_offset(self, split: Bounds) -> float:
-        """What makes log-likelihoods comparable between families, whose rho differ.
+    @property
+    def origin(self) -> Ints:
+        """With covariates, the unit that each column of a `split` comes from."""
+        return np.append(np.arange(self.bounds.n), self.withdrawn)
 
-        It replaces the best possible value at this fit's rho by that at the actuarial 1/2.
+    def whole_units(self, shares: Floats, order: Ints) -> Record:
+        """Each of the sample's units, with a withdrawal wholly at one end of its cell.
+
+        Taken in this order, as many are at the start as their shares add up to.
         """
-        lost = np.bincount(self.cell, split.weights[self.withdrawn], self.starts.size)
-        return self._saturated(self.withdrawals / 2) - self._saturated(lost.astype(np.float64))
+        rows = np.arange(self.bounds.n) if self.reading.rows is None else self.reading.rows
+        share, early, late = np.zeros(self.bounds.n), *np.tile(self.record.lower, (2, 1))
+        share[self.withdrawn] = shares
+        early[self.withdrawn], late[self.withdrawn] = self.start, self.end
+        is_early = np.empty(rows.size, np.bool_)
+        is_early[order] = np.diff(np.round(np.cumsum(share[rows[order]])), prepend=0) > 0
+        lower = np.where(is_early, early[rows], late[rows])
+        return Record.of(lower, self.record.upper[rows], self.record.entry[rows])
 
-    def _saturated(self, lost: Floats) -> float:
+    def readouts(self) -> Floats | None:
+        """The log times between the cells, if they are few and nearly every failure is in one."""
+        all_failures = self.bounds.weights @ self.record.failed
+        if self.bounds.exact.any() or self.failures.sum() < 0.8 * all_failures:
+            return None
+        is_staying = ~self.record.failed
+        is_staying[self.withdrawn] = False
+        others = self.record.lower[is_staying], self.record.entry
+        times = np.unique(np.concatenate([[0], self.starts, self.ends, *others]))
+        return log_ratio(times, self.unit) if times.size <= _FEW_READOUTS else None
+
+    def best_loglik(self, shares: Floats | None = None) -> float:
+        """That of a law with a free hazard in each cell. Without shares, by the actuarial ones."""
+        shares = 1 - self.place if shares is None else shares
+        early = self.bounds.weights[self.withdrawn] * shares
+        lost = np.bincount(self.cell, early, self.starts.size)
         trials = np.maximum(self.at_risk - lost, self.failures)
         outcomes = np.array([self.failures, trials - self.failures])
-        return float(xlogy(outcomes, outcomes / trials).sum())
+        return float(xlogy(outcomes, outcomes / np.maximum(trials, 1e-300)).sum())
+
+    def shares(self, model: Model, theta: Floats) -> Floats:
+        """rho, for each withdrawn row."""
+        weights, places = np.ones((1, 1)), self.place[None]
+        if self.is_spread.any():
+            weights = _PLACE_WEIGHTS[:, None] * np.exp(_PLACES[:, None] * self._tilts()[self.cell])
+            places = np.where(self.is_spread, _PLACES[:, None], self.place)
+        times = np.vstack([self.start, self.start + places * (self.end - self.start), self.end])
+        regressors = self.bounds.units(self.withdrawn).regressors
+        laws = model.laws(theta.repeat(len(times), axis=0), regressors)
+        R = np.exp(laws.log_cumulative_hazard(log_ratio(times, self.unit)))
+        chances = -np.expm1(R[0] - R[1:])
+        F, q = chances[:-1], chances[-1]
+        shares = (weights * (1 - F / q)).sum(axis=0) / (weights * (1 - F)).sum(axis=0)
+        if self._planned is not None:
+            shares = np.where(self.is_spread, self._planned[self.cell], shares)
+        return np.asarray(np.where(np.isfinite(shares), shares.clip(0, 1), 1 - self.place))
 
     def _tilts(self) -> Floats:
         """How much the log density of censoring rises across each cell, judged by its neighbours.
 
         That is right for uniform and for exponential censoring. A cell alone has a constant hazard.
         """
-        exit_hazard = -np.log(np.maximum(self.survivors, 0.5) / self.at_risk)
-        hazard = exit_hazard * self.withdrawals / (self.failures + self.withdrawals)
-        start, end = np.exp(self.starts), np.exp(self.ends)
-        log_density = hazard - np.cumsum(hazard) + np.log(-np.expm1(-hazard) / (end - start))
+        exits, widths = self.failures + self.withdrawals, self.ends - self.starts
+        exit_hazard = -np.log(np.maximum(self.at_risk - exits, 0.5) / self.at_risk)
+        hazard = exit_hazard * self.withdrawals / exits
+        log_density = hazard - np.cumsum(hazard) + np.log(-np.expm1(-hazard) / widths)
         tilts, known = -hazard, hazard > 0
         if known.sum() > 1:
-            slopes = np.gradient(log_density[known], (start + end)[known] / 2)
-            tilts[known] = slopes * (end - start)[known]
+            middles = (self.starts + widths / 2)[known] / self.unit
+            tilts[known] = np.gradient(log_density[known], middles) * widths[known] / self.unit
         return np.asarray(tilts.clip(-hazard - 1, 1))
 
-    def _shares(self, model: Model, theta: Floats) -> Floats:
-        """rho, for each withdrawn unit."""
-        weights = _PLACE_WEIGHTS[:, None] * np.exp(_PLACES[:, None] * self._tilts()[self.cell])
-        places = np.where(self.is_spread, _PLACES[:, None], self.place)
-        places = np.vstack([np.zeros(self.cell.size), places, np.ones(self.cell.size)])
-        start, end = np.exp(self.starts[self.cell]), np.exp(self.ends[self.cell])
-        regressors = self.bounds.units(self.withdrawn).regressors
-        laws = model.laws(theta.repeat(len(places), axis=0), regressors)
-        R = np.exp(laws.log_cumulative_hazard(np.log(start + places * (end - start))))
-        chances = -np.expm1(R[0] - R[1:])
-        F, q = chances[:-1], chances[-1]
-        shares = (weights * (1 - F / q)).sum(axis=0) / (weights * (1 - F)).sum(axis=0)
-        return np.asarray(np.where(np.isfinite(shares), shares.clip(0, 1), 1 - self.place))
+    def _planned_shares(self, sample: Sample) -> Floats:
+        """For each cell, the rho at which its share of failures is Kaplan and Meier's."""
+        assert sample.plan is not None and self.reading.cells is not None
+        leaving = 1 + sample.plan._counts[: sample.events]
+        on_test = sample.n - np.cumsum(leaving) + leaving
+        start, end = self.reading.cells.cell(np.sort(sample.time[sample.event]))
+        cell = np.searchsorted(self.ends, (start + end) / 2)
+        log_survival = np.bincount(cell, np.log1p(-1 / on_test), self.ends.size + 1)[:-1]
+        trials = self.failures / -np.expm1(log_survival)
+        return np.asarray((self.at_risk - trials) / self.withdrawals)
 
 
-def _inside(x: Floats, starts: Floats, ends: Floats) -> np.ndarray:
-    cell = np.maximum(np.searchsorted(starts, x) - 1, 0)
-    return np.asarray((starts[cell] + 1e-12 < x) & (x < ends[cell] - 1e-12))
-
-
-def _reaching(x: Floats, counts: Floats, times: Floats) -> Floats:
-    """How many units have an x at or after each of these rising times."""
-    passed = np.bincount(np.searchsorted(times, x, "right"), counts, times.size + 1)
+def _beyond(time: Floats, counts: Floats, edges: Floats) -> Floats:
+    """How many units have a time after each of these rising edges."""
+    passed = np.bincount(np.searchsorted(edges, time, "left"), counts, edges.size + 1)
     return np.cumsum(passed[::-1])[::-1][1:].astype(np.float64)

@@ -15,23 +15,24 @@ import pandas as pd
 from scipy.special import digamma, gamma, ndtr
 
 from censgof.inference.covariate_checks import weighted_statistics
-from censgof.inference.scores import Directions, Scores
+from censgof.inference.scores import Directions, Points, Scores
 from censgof.samples.bounds import Bounds
 from censgof.samples.curves import time_spent
 from censgof.statistics import DEFAULT, MS, Statistic
 from censgof.statistics.stein import gaussian_sum
-from censgof.support.arrays import Floats, Ints
+from censgof.support.arrays import Floats
 
 SMALLEST_TUNING, LARGEST_TUNING = 0.05, 1000.0
+_EARLIEST = -1e9  # Stands for the log residual of time 0.
 
 
 def tunings(statistics: Sequence[Statistic], obstacle: str = "") -> list[float]:
-    """The a of each MS(a). Any other is refused, with this obstacle to resampling as the cause."""
+    """The a of each MS(a). Any other is refused, with this obstacle as the cause."""
     for statistic in statistics:
         is_martingale = statistic.function is MS.function
         if obstacle and not is_martingale:
             raise ValueError(
-                f"{statistic.label} needs Kaplan-Meier weights and a bootstrap, which a sample "
+                f"{statistic.label} needs Kaplan-Meier weights, which a sample "
                 f"with {obstacle} does not allow. Use the default test, MS(2): leave "
                 "statistics (--statistics) out."
             )
@@ -44,25 +45,23 @@ def tunings(statistics: Sequence[Statistic], obstacle: str = "") -> list[float]:
     return [statistic.tuning[0] for statistic in statistics]
 
 
-def score_terms(scores: Scores) -> tuple[Floats, Floats, Floats, Ints]:
-    """One row of points in order: Y, martingale residual, failure flag and unit.
+def martingale_stein(
+    points: Points, n: float, tunings: Sequence[float], weight_sets: Sequence[Floats] = ()
+) -> Floats:
+    """For each sample of n units: MS(a) for each a, and then the statistic of each set of weights.
 
     A point adds (residual + itd) R^(it) to the score.
     """
-    points = np.flatnonzero(scores.R > 0)
-    points = points[np.argsort(scores.Y[points])][None]
-    d = scores.exact[points].astype(np.float64)
-    return scores.Y[points], d - (scores.weight * scores.R)[points], d, scores.unit[points]
-
-
-def martingale_stein(
-    scores: Scores, tunings: Sequence[float], weight_sets: Sequence[Floats] = ()
-) -> Floats:
-    """MS(a) for each a, and then the statistic of each set of weights."""
-    Y, residual, d, units = score_terms(scores)
-    of_law = [gaussian_sum(Y, residual, d, a)[0] for a in tunings]
-    of_sets = weighted_statistics(Y, residual, d, [z[None] for z in weight_sets], units)[0]
-    return np.asarray(np.append(of_law, of_sets) / scores.n)
+    Y = np.maximum(points.Y, _EARLIEST)
+    order = Y.argsort(axis=1)
+    residual = points.d - points.weight * np.exp(points.Y)
+    Y, residual, d = (np.take_along_axis(x, order, 1) for x in (Y, residual, points.d))
+    if Y.shape[1] > 4096 and len(Y) == 1:  # Points at time 0 add nothing, but would cost time.
+        kept = (residual[0] != 0) | (d[0] != 0) | (Y[0] == Y[0, -1])
+        Y, residual, d, order = (np.compress(kept, x, axis=1) for x in (Y, residual, d, order))
+    of_law = [gaussian_sum(Y, residual, d, a) for a in tunings]
+    of_sets = weighted_statistics(Y, residual, d, weight_sets, points.unit[order])
+    return np.column_stack([*of_law, of_sets]) / n
 
 
 class LimitLaw:

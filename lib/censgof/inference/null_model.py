@@ -1,8 +1,7 @@
-"""A null hypothesis at work on blocks of right-censored samples: fit, take residuals, resample."""
+"""A null hypothesis at work on blocks of plain samples: fit, take residuals, resample."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,11 +13,10 @@ from censgof.samples.blocks import Block, Design, rows_per_block
 from censgof.samples.kaplan_meier import CensoringLaw
 from censgof.statistics import Statistic
 from censgof.statistics.residuals import Residuals
-from censgof.statistics.statistic import evaluate
 from censgof.statistics.transforms import cox_oakes
 from censgof.support.arrays import Floats, Ints
 
-_MOST_REDRAWS = 1000
+MOST_REDRAWS = 1000
 
 
 class FittedBlock(NamedTuple):
@@ -29,9 +27,8 @@ class FittedBlock(NamedTuple):
     redrawn: int = 0
 
 
-# Both take a block's `parents`: for each row, the sample that it is a resample of.
+# Draws a block. For each of its rows, it is given the sample that the row is a resample of.
 Sampler = Callable[[Any, Ints], Block]
-Measure = Callable[[FittedBlock, Ints], Floats]
 
 
 @dataclass(frozen=True)
@@ -49,27 +46,23 @@ class NullModel:
     def estimate(self, block: Block, start: Floats | None = None) -> Floats:
         """Each row's theta. NaN marks a sample that cannot be tested."""
         if self.fixed is None and self.family.has_solver:
-            return self.family.solve(block, self.design, start)
+            return self.family.solve(block, start)
         has_failure = block.d.any(axis=1, keepdims=True)
         if self.fixed is not None:
             return np.where(has_failure, self.fixed, np.nan)
         model = Model(self.family)
-        found = maximise(model, self.design.bounds(block).sharpened(), start)
+        found = maximise(model, block.bounds, start)
         return np.where(has_failure, found.estimates(model), np.nan)
 
     def residuals(self, fitted: FittedBlock) -> Residuals:
+        x, d = fitted.block
         if self.raw_times:
-            return Residuals(*fitted.block, self.tail)
-        log_hazard = partial(self.family.log_cumulative_hazard, theta=fitted.theta)
-        Y, d = self.design.residuals(fitted.block, log_hazard)
+            return Residuals(x, d, self.tail)
         limit = None
         if self.design.limit < np.inf:
-            limit = log_hazard(np.full((len(Y), 1), self.design.limit))
-        return Residuals(Y, d, self.tail, limit)
-
-    def measure(self, statistics: Sequence[Statistic], samples: FittedBlock) -> Measure:
-        """What the bootstrap of these samples takes of each resample: a column a statistic."""
-        return lambda fitted, parents: evaluate(statistics, self.residuals(fitted))
+            at_limit = np.full((len(x), 1), self.design.limit)
+            limit = self.family.log_cumulative_hazard(at_limit, fitted.theta)
+        return Residuals(self.family.log_cumulative_hazard(x, fitted.theta), d, self.tail, limit)
 
     def sampler(self, samples: FittedBlock) -> Sampler:
         """Lifetimes follow the parent's fit, and random censoring its reverse Kaplan-Meier law."""
@@ -101,18 +94,21 @@ class NullModel:
 
         block, theta = attempt(rows)
         redrawn = 0
-        for _ in range(_MOST_REDRAWS):
+        for _ in range(MOST_REDRAWS):
             unfit = np.flatnonzero(np.isnan(theta[:, 0]))
             if not unfit.size:
                 return FittedBlock(block, theta, redrawn)
             redrawn += unfit.size
             again, theta[unfit] = attempt(rows[unfit])
             block.x[unfit], block.d[unfit] = again
-        raise ValueError(
-            f"Almost no simulated sample has a {self.family.title} fit: they hold too few "
-            "distinct failures. Use more units, less censoring, a finer resolution, or params "
-            "nearer the data."
-        )
+        raise no_fits(self.family)
+
+
+def no_fits(family: Family) -> ValueError:
+    return ValueError(
+        f"Almost no simulated sample has a {family.title} fit: they hold too few distinct "
+        "failures. Use more units, less censoring, a finer resolution, or params nearer the data."
+    )
 
 
 def check_family(statistics: Sequence[Statistic], family: Family, simple: bool) -> None:

@@ -1,4 +1,4 @@
-"""From a fit to a p-value: compute the statistics, and set them against their null law."""
+"""From a fit to a verdict: choose a calibration that holds, and test each reading of the record."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,49 +7,65 @@ import numpy as np
 import pandas as pd
 
 from censgof.inference import limit_law
-from censgof.inference.bootstrap import Bootstrap
-from censgof.inference.cautions import (
-    LEVEL,
-    cautions,
-    limit_law_is_as_good,
-    nothing_to_test,
-    too_few_resamples,
+from censgof.inference.calibrations import (
+    AS_GOOD_AS_QUICK,
+    AS_GOOD_AS_SLOW,
+    ByBootstrap,
+    ByLimitLaw,
+    Calibrated,
+    Calibration,
+    Tested,
+    information_needed,
 )
-from censgof.inference.covariate_checks import one_pvalue
+from censgof.inference.estimate import Estimate
 from censgof.inference.evidence import Evidence
-from censgof.inference.fitting import Fit, check_statistics
-from censgof.inference.null_model import check_family
-from censgof.inference.pvalues import (
-    calibrate_smallest,
-    calibrated_error,
-    pvalue,
-    standard_error,
-    tails,
-)
-from censgof.samples.formulas import Terms
+from censgof.inference.fitting import Fit
+from censgof.inference.given_law import guard_pvalues
+from censgof.inference.measures import check_statistics
+from censgof.inference.pvalues import LEVEL, PValue
 from censgof.samples.sample import Sample
-from censgof.statistics import DEFAULT, Choice, choose
+from censgof.statistics import MS, Choice, Statistic, choose
 from censgof.statistics.residuals import TAILS
-from censgof.statistics.statistic import Rejects, symbols_of
-from censgof.support.arrays import Floats
+from censgof.statistics.statistic import symbols_of
 from censgof.support.checks import MAX_RESAMPLES, count, one_of
-from censgof.support.parallel import progress
 from censgof.support.process import running
-from censgof.support.streams import Seed, seed_from, stream
+from censgof.support.streams import Seed, seed_from
 
 CALIBRATIONS = ("auto", "bootstrap", "limit")
-RESAMPLES = 9_999
-FEWER_RESAMPLES = 999  # Where each needs the general search
+_NOTHING_TO_TEST = (
+    "The record leaves nothing to test: the model has a parameter for each cell of time that is "
+    "known to have been watched to its end. Record times more finely, say when observation ended "
+    "(limit, or withdrawal), or test a family with fewer parameters."
+)
 
 
-class Calibrated(NamedTuple):
-    """Statistics set against their null law."""
+class Trial(NamedTuple):
+    """The test of one reading. Where it has an `obstacle`, its p-values mean nothing."""
 
-    law: pd.DataFrame  # By statistic: its value, p-value and Monte Carlo error
-    null: Floats  # A column for each of those statistics
-    covariates: pd.DataFrame  # The same by covariate
-    covariates_pvalue: tuple[float, float] = (np.nan, np.nan)  # For all of them, with its error
-    redrawn: int = 0
+    found: Calibrated
+    obstacle: str
+    guard: float  # The p-value of a given law's likelihood ratio
+    has_covariates: bool
+
+    @property
+    def of_law(self) -> PValue:
+        own = PValue(np.nan, np.nan) if self.obstacle else self.found.of_law
+        is_guarded = self.guard <= LEVEL and not own.value <= self.guard
+        return PValue(self.guard, 0.0) if is_guarded else own
+
+    @property
+    def overall(self) -> PValue:
+        """Half of the level is for the law, and half for the covariates."""
+        if self.obstacle or not self.has_covariates:
+            return self.of_law
+        smaller = min(self.of_law, self.found.of_covariates)
+        return PValue(min(2 * smaller.value, 1.0), 2 * smaller.se)
+
+    def alone(self, k: int, statistic: Statistic, checks_covariates: bool) -> "Trial":
+        """What the k-th statistic would have found by itself."""
+        own = PValue(float(self.found.law.pvalue[k]), float(self.found.law.pvalue_se[k]))
+        guard = self.guard if statistic.function is MS.function else 1.0
+        return Trial(self.found._replace(of_law=own), self.obstacle, guard, checks_covariates)
 
 
 class Procedure:
@@ -63,144 +79,159 @@ class Procedure:
         n_resamples: int | None,
         rng: Seed,
         workers: int | None,
+        usual_resamples: int | None = None,
     ) -> None:
         self.statistics = choose(statistics)
         self.tail = one_of("tail", tail, TAILS)
         self.calibration = one_of("calibration", calibration, CALIBRATIONS)
-        self.n_resamples = n_resamples
+        self.n_resamples = usual_resamples  # A study's, which does not ask for the bootstrap
         if n_resamples is not None:
             self.n_resamples = count("n_resamples", n_resamples, 1, MAX_RESAMPLES)
         self.seed = seed_from(rng)
         self.workers = None if workers is None else count("workers", workers, 1, 1024)
+        self.prefers_bootstrap = self.calibration == "bootstrap" or n_resamples is not None
 
-    def uses_limit(self, sample: Sample, terms: Sequence[Terms]) -> bool:
-        """Which calibration this sample gets. Options that it does not allow are refused."""
-        obstacle = sample.obstacle_to_resampling
-        if obstacle and self.calibration == "bootstrap":
+    def check(self, sample: Sample, is_regression: bool) -> None:
+        """Refuse options that the sample does not allow, whatever the family."""
+        check_statistics(self.statistics, sample, is_regression)
+        if self.calibration == "limit":
+            limit_law.tunings(self.statistics)
+            return
+        sides = min(1 + (one.rejects == "equal tails") for one in self.statistics)
+        fewest = round(sides * (1 + is_regression) / LEVEL) - 1
+        if self.n_resamples is not None and self.n_resamples < fewest:
             raise ValueError(
-                f"A sample with {obstacle} cannot be resampled without a model of how it was "
-                "observed. Leave calibration (--calibration) out, to use the limit law."
+                f"With {self.n_resamples} resamples no p-value can reach {LEVEL:g}. Give "
+                f"n_resamples (--resamples) of at least {fewest}, or leave it out."
             )
-        if obstacle or self.calibration == "limit":
-            limit_law.tunings(self.statistics, obstacle)
-            return True
-        check_statistics(self.statistics, sample, bool(terms))
-        chosen = [(one.function, one.tuning) for one in self.statistics]
-        is_default = chosen == [(DEFAULT.function, DEFAULT.tuning)]
-        is_free = self.calibration == "auto" and self.n_resamples is None
-        return is_free and is_default and limit_law_is_as_good(sample, terms)
+
+    def calibration_for(self, fit: Fit) -> tuple[Calibration, str]:
+        """The calibration of a fit, and why it does not hold if none that may be used does."""
+        estimate = fit.estimate
+        by_limit = ByLimitLaw(self.statistics, self.n_resamples, self.seed)
+        by_bootstrap = ByBootstrap(
+            self.statistics, self.n_resamples, self.seed, self.tail, self.workers
+        )
+        unimitable = max(by_bootstrap.obstacle(one) for one in fit.estimates)
+        if unimitable and self.calibration == "bootstrap":
+            raise ValueError(f"{unimitable} Leave calibration (--calibration) out.")
+        if not (unimitable or self.calibration == "limit" or self._limit_is_as_good(estimate)):
+            return by_bootstrap, ""
+        if not (obstacle := by_limit.obstacle(estimate)):
+            return by_limit, ""
+        if unimitable:
+            cure = "More units or inspections would help, or a model with fewer terms."
+            return by_limit, f"{obstacle} {unimitable} {cure}"
+        return by_limit, f"{obstacle} Leave calibration (--calibration) out, to resample."
+
+    def _limit_is_as_good(self, estimate: Estimate) -> bool:
+        """It is taken unasked only for the default test, whose size we have measured."""
+        is_default = [(one.function, one.tuning) for one in self.statistics] == [
+            (MS.function, (2,))
+        ]
+        if self.prefers_bootstrap or not is_default or estimate.family.moves_its_ends:
+            return False
+        is_quick = estimate.table is None and not estimate.sample.beyond_right_censoring
+        needed = information_needed(estimate, AS_GOOD_AS_QUICK if is_quick else AS_GOOD_AS_SLOW)
+        return estimate.information >= needed
 
     @running()
     @np.errstate(all="ignore")
-    def test(self, fit: Fit) -> Evidence:
-        by_limit = self.uses_limit(fit.sample, fit.terms)
-        is_quick = by_limit or (fit.estimate.family.has_solver and not fit.terms)
-        size = self.n_resamples or (RESAMPLES if is_quick else FEWER_RESAMPLES)
-        found = self._by_limit_law(fit, size) if by_limit else self._by_bootstrap(fit, size)
+    def trials(self, fit: Fit) -> tuple[Calibration, list[Trial]]:
+        """One for each of the fit's estimates."""
+        calibration, obstacle = self.calibration_for(fit)
+        is_guarded = fit.simple and any(one.function is MS.function for one in self.statistics)
+        trials = []
+        for estimate in fit.estimates:
+            why = obstacle if estimate.leaves_a_test else _NOTHING_TO_TEST
+            guard = 1.0
+            if is_guarded and estimate.reading.has_known_end:
+                (guard,) = guard_pvalues(estimate.model, estimate.counted, estimate.theta)
+            found = calibration.calibrate(estimate)
+            trials.append(Trial(found, why, float(guard), bool(fit.terms)))
+        return calibration, trials
 
-        overall, error = law_pvalue, _ = self._for_the_law(found, by_limit)
-        at_fault: list[str] = []
-        if fit.terms:
-            overall = float(one_pvalue(np.array(law_pvalue), np.array(found.covariates_pvalue[0])))
-            error = 2 * min((law_pvalue, error), found.covariates_pvalue)[1]
-            at_fault = _at_fault(found)
-        too_few = ""
-        if not by_limit:
-            pvalues = found.law["pvalue"].to_numpy()
-            too_few = too_few_resamples(self.statistics, pvalues, overall, size, bool(fit.terms))
-        found.law.attrs.update(symbols_of(self.statistics))
+    @np.errstate(all="ignore")
+    def test(self, fit: Fit) -> Evidence:
+        """The p-value is the largest of the readings', which is valid if any of them is true."""
+        self.check(fit.sample, bool(fit.terms))
+        calibration, trials = self.trials(fit)
+        shown, size = trials[fit.estimates.index(fit.estimate)], calibration.size(fit.estimate)
+        deciding = deciding_trial(trials)
+        overall, obstacle = deciding.overall, ""
+        if np.isnan(overall.value):
+            obstacle = deciding.obstacle
+        elif calibration.name == "bootstrap":
+            obstacle = self._too_few_resamples(deciding, size)
+
+        valid = [trial.found for trial in trials if not (trial.obstacle or deciding.obstacle)]
+        labels = pd.Index([statistic.label for statistic in self.statistics], name="label")
+        table = _table(shown.found.law, [one.law for one in valid], labels)
+        table.attrs.update(symbols_of(self.statistics))
+        checks = fit.estimate.checks
+        names = pd.Index([] if checks is None else checks.names, name="covariate")
+        readings = pd.Index([str(one.reading) for one in fit.estimates], name="reading")
         return Evidence(
             fit=fit,
-            table=found.law,
-            by_covariate=found.covariates.drop(columns="score"),
-            pvalue=overall,
-            pvalue_se=error,
-            null_distribution=pd.DataFrame(found.null, columns=found.law.index, copy=False),
+            table=table,
+            by_covariate=_table(shown.found.covariates, [one.covariates for one in valid], names),
+            by_reading=pd.Series([one.overall.value for one in trials], readings, name="pvalue"),
+            pvalue=overall.value,
+            pvalue_se=overall.se,
+            null_distribution=pd.DataFrame(shown.found.null(), columns=labels, copy=False),
             tail=self.tail,
             n_resamples=size,
-            n_redrawn=found.redrawn,
+            n_redrawn=shown.found.redrawn,
             seed=self.seed,
-            cautions=tuple(filter(None, [too_few, *cautions(fit, self.statistics, by_limit)])),
-            calibration="limit" if by_limit else "bootstrap",
-            obstacle=too_few or nothing_to_test(fit),
-            law_at_fault=(2 * law_pvalue if fit.terms else law_pvalue) <= LEVEL,
-            covariates_at_fault=tuple(at_fault),
+            calibration=calibration.name,
+            obstacle=obstacle,
+            law_at_fault=(1 + bool(fit.terms)) * deciding.of_law.value <= LEVEL,
+            covariates_at_fault=_at_fault(deciding, names),
+            by_likelihood_ratio=deciding.of_law == PValue(deciding.guard, 0.0),
         )
 
-    def _by_bootstrap(self, fit: Fit, size: int) -> Calibrated:
-        check_family(self.statistics, fit.estimate.family, fit.simple)
-        model, sample = fit.estimate.null_model(fit.sample, self.tail)
-        bootstrap = Bootstrap(model, sample, model.measure(self.statistics, sample))
-        (observed,) = bootstrap.observed()
-        with progress(size, "resamples", fit.family) as bar:
-            null, redrawn = bootstrap.null_distribution(size, self.seed, self.workers, bar.update)
-
-        # The columns: the statistics; and with covariates their worst score, scores and statistics.
-        tests = len(self.statistics)
-        ways: list[Rejects] = [one.rejects for one in self.statistics]
-        ways += ["large"] * (observed.size - tests)
-        rows = []
-        for column, way in enumerate(ways):
-            p = float(pvalue(tails(observed[column], way), tails(null[:, column], way)))
-            rows.append((observed[column], p, standard_error(p, size, way)))
-        law = self._table(rows[:tests])
-        if not fit.terms:
-            return Calibrated(law, null, _by_covariate(fit, [], []), redrawn=redrawn)
-        sets = len(fit.estimate.weight_sets)
-        covariates = _by_covariate(fit, rows[-sets:], observed[-2 * sets : -sets])
-        return Calibrated(law, null[:, :tests], covariates, rows[tests][1:], redrawn)
-
-    def _by_limit_law(self, fit: Fit, size: int) -> Calibrated:
-        tunings = limit_law.tunings(self.statistics)
-        scores, sets = fit.estimate.scores, fit.estimate.weight_sets
-        observed = limit_law.martingale_stein(scores, tunings, sets)
-        null = limit_law.LimitLaw(scores, tunings, sets)
-        pvalues = null.pvalues(observed)
-        if nothing_to_test(fit):
-            pvalues[:] = np.nan
-        rows = [(value, p, 0 * p) for value, p in zip(observed, pvalues, strict=True)]
-        tests = len(tunings)
-        covariates = _by_covariate(fit, rows[tests:], -pvalues[tests:])
-        # By Bonferroni's bound, which is nearly sharp: the covariates' scores hardly correlate.
-        together = (len(sets) * covariates["pvalue"].min(), 0.0)
-        law = self._table(rows[:tests])
-        return Calibrated(law, null.draw(stream(self.seed), size), covariates, together)
-
-    def _table(self, rows: Sequence[tuple[float, float, float]]) -> pd.DataFrame:
-        labels = pd.Index([statistic.label for statistic in self.statistics], name="label")
-        return pd.DataFrame(np.array(rows), labels, _COLUMNS)
-
-    def _for_the_law(self, found: Calibrated, by_limit: bool) -> tuple[float, float]:
-        """One p-value for all the statistics, and its Monte Carlo error."""
-        observed, pvalues, errors = found.law.to_numpy().T
-        best = int(np.argmin(pvalues))
-        smallest, its_error = float(pvalues[best]), float(errors[best])
-        if len(self.statistics) == 1 or np.isnan(smallest):
-            return smallest, its_error
-        size = len(found.null)
-        if by_limit and smallest * size < 10:  # Beyond the draws' reach, Bonferroni's bound holds.
-            return min(smallest * len(self.statistics), 1.0), 0.0
-        ways = [statistic.rejects for statistic in self.statistics]
-        overall = calibrate_smallest(smallest, observed, found.null, ways)
-        return overall, calibrated_error(overall, smallest, its_error, size)
+    def _too_few_resamples(self, trial: Trial, size: int) -> str:
+        """With several statistics, a sample may be beyond every resample and yet not rejected."""
+        sides = np.array(
+            [1 + (statistic.rejects == "equal tails") for statistic in self.statistics]
+        )
+        is_beyond_all = np.isclose(trial.found.law.pvalue, sides / (size + 1)).any()
+        if trial.overall.value <= LEVEL or not is_beyond_all:
+            return ""
+        needed = round(sides.max() * sides.size * (1 + trial.has_covariates) / LEVEL) - 1
+        return (
+            f"A statistic is beyond all {size} resamples, which are too few to judge it among the "
+            f"others. Give n_resamples (--resamples) of at least {needed}."
+        )
 
 
-_COLUMNS = ["statistic", "pvalue", "pvalue_se"]
+def deciding_trial(trials: Sequence[Trial]) -> Trial:
+    """That with the largest p-value, unless it rejects and another reading has no p-value."""
+    untested = [trial for trial in trials if np.isnan(trial.overall.value)]
+    tested = [trial for trial in trials if not np.isnan(trial.overall.value)]
+    largest = max(tested, key=lambda trial: trial.overall.value, default=None)
+    if largest is None or (untested and largest.overall.value <= LEVEL):
+        return untested[0]
+    return largest
 
 
-def _by_covariate(
-    fit: Fit, rows: Sequence[tuple[float, float, float]], scores: Sequence[float] | Floats
-) -> pd.DataFrame:
-    """`scores` rank the covariates even where their p-values are tied at the smallest possible."""
-    names = [] if fit.estimate.checks is None else fit.estimate.checks.names
-    values = np.column_stack([np.reshape(rows, (-1, 3)), scores])
-    return pd.DataFrame(values, pd.Index(names, name="covariate"), [*_COLUMNS, "score"])
+def _table(shown: Tested, each: Sequence[Tested], index: pd.Index) -> pd.DataFrame:
+    """The statistics of the reading that is shown, each with its largest p-value."""
+    pvalues = errors = np.full(len(index), np.nan)
+    if each:
+        _, all_pvalues, all_errors = np.array(each).swapaxes(0, 1)
+        largest = all_pvalues.argmax(axis=0), np.arange(len(index))
+        pvalues, errors = all_pvalues[largest], all_errors[largest]
+    return pd.DataFrame(Tested(shown.statistic, pvalues, errors)._asdict(), index)
 
 
-def _at_fault(found: Calibrated) -> list[str]:
+def _at_fault(trial: Trial, names: pd.Index) -> tuple[str, ...]:
     """The worst covariate first, and then any other that would reject by itself."""
-    if not 2 * found.covariates_pvalue[0] <= LEVEL:
-        return []
-    pvalues = found.covariates.sort_values("score", ascending=False, kind="stable")["pvalue"]
-    rejecting = (2 * len(pvalues) * pvalues <= LEVEL) | (pvalues <= pvalues.iloc[0])
-    return list(pvalues.index[rejecting])
+    if trial.obstacle or not (
+        trial.has_covariates and 2 * trial.found.of_covariates.value <= LEVEL
+    ):
+        return ()
+    order = np.argsort(-trial.found.severity, kind="stable")
+    pvalues = trial.found.covariates.pvalue[order]
+    rejecting = (2 * pvalues.size * pvalues <= LEVEL) | (pvalues <= pvalues[0])
+    return tuple(names[order[rejecting]])

@@ -1,6 +1,7 @@
 """From simulated statistics to p-values."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,12 @@ from censgof.support.arrays import Floats
 
 # Values this close are ties that rounding error, or the fit's tolerance, has split.
 _TIE = 1e-7
+LEVEL = 0.05  # Of a verdict
+
+
+class PValue(NamedTuple):
+    value: float
+    se: float  # Its Monte Carlo error
 
 
 def tails(values: Floats, rejects: Rejects) -> list[Floats]:

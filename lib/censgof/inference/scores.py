@@ -18,6 +18,7 @@ Here each A is taken at `knots`, and as linear between them, which makes the sum
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,56 +27,83 @@ from censgof.families.model import Model, UnitLaws
 from censgof.families.search import singularity_tolerance
 from censgof.samples.bounds import Bounds
 from censgof.samples.curves import time_spent
-from censgof.support.arrays import Floats
+from censgof.support.arrays import Floats, Ints
 
 Directions = Callable[[Floats], Floats]  # From R to each direction's A, along a further axis
 
 _LARGEST_Y = 60.0  # Reached only by a wildly wrong simple null, or past the end of a law
 _KNOTS = 128  # So many at quantiles of the data, and as many evenly spaced in log time
 _FEWER_KNOTS = 48  # For many units with covariates. Variances are then good to about 1%.
-_FEW_READOUTS = 64
 _CHUNK = 4096
 
 
+class Points(NamedTuple):
+    """Each unit's lower bound, each interval's upper bound and each entry, a row a sample."""
+
+    unit: Ints
+    x: Floats  # The log time, as it would be for an average unit
+    Y: Floats  # The log residual
+    weight: Floats
+    d: Floats  # The exact failures at the point
+    intervals: Ints  # The units that have an upper bound among the points
+    c: Floats  # Theirs
+
+
+def points_of(model: Model, bounds: Bounds, theta: Floats) -> Points:
+    """In a block, a point that only other samples have is given no weight."""
+    is_interval = bounds.interval
+    intervals = np.flatnonzero(is_interval.any(axis=0))
+    entry = np.empty((len(theta), 0)) if bounds.entry is None else bounds.entry
+    entered = np.flatnonzero((entry > -np.inf).any(axis=0))
+    unit = np.concatenate([np.arange(bounds.n), intervals, entered])
+    ends = np.where(is_interval, bounds.upper, bounds.lower)[:, intervals]
+    x = np.hstack([bounds.lower, ends, entry[:, entered]])
+
+    offsets = model.offsets(theta, bounds.regressors)
+    laws = model.laws_at(model.split(theta)[0], offsets[..., unit] if model.predictors else offsets)
+    Y = _log_residuals(laws, x)
+    spent = np.exp(Y[:, bounds.n : bounds.n + intervals.size]) - np.exp(Y[:, intervals])
+    c = is_interval[:, intervals] / np.expm1(np.maximum(spent, 1e-100))
+    weight = np.hstack([np.ones(bounds.lower.shape), -c, -np.ones((len(x), entered.size))])
+    weight[:, intervals] += c
+    d = np.zeros(x.shape)
+    d[:, : bounds.n] = bounds.exact
+    if bounds.counts is not None:
+        weight, d = weight * bounds.counts[:, unit], d * bounds.counts[:, unit]
+    return Points(unit, x if laws.shift is None else x - laws.shift, Y, weight, d, intervals, c)
+
+
 class Scores:
-    """Of one sample at its fit `theta`, which is taken as given if the null is `simple`."""
+    """Of one sample at its fit `theta`, which is taken as given if the null is `simple`.
+
+    With `readouts`, the log times between common cells, the information is the expected one.
+    """
 
     def __init__(
-        self, model: Model, bounds: Bounds, theta: Floats, simple: bool, in_cells: bool = False
+        self,
+        model: Model,
+        bounds: Bounds,
+        theta: Floats,
+        simple: bool,
+        readouts: Floats | None = None,
     ) -> None:
-        self.model, self.bounds, self.simple = model, bounds, simple
+        self.model, self.bounds, self.simple, self.readouts = model, bounds, simple, readouts
         self.own, _ = model.split(theta)
         self.offsets = model.offsets(theta, bounds.regressors)
         self.n = float(bounds.weights.sum())
         self.failures = float(bounds.weights @ bounds.failed[0])
-        self.intervals = np.flatnonzero(bounds.interval[0])
-        self.readouts = _readouts(bounds) if in_cells else None
-        self.by_unit = bool(model.predictors) or self.readouts is not None
+        self.by_unit = bool(model.predictors) or readouts is not None
 
-        # The points: each unit's lower bound, each interval's upper bound, and each entry.
-        units = np.arange(bounds.n)
-        entered = units[:0] if bounds.entry is None else np.flatnonzero(bounds.entry > -np.inf)
-        entry = np.empty(0) if bounds.entry is None else bounds.entry[0, entered]
-        self.unit = np.concatenate([units, self.intervals, entered])
-        x = np.concatenate([bounds.lower[0], bounds.upper[0, self.intervals], entry])
-        offsets = self.offsets[..., self.unit] if model.predictors else self.offsets
-        laws = model.laws_at(self.own, offsets)
-        self.x = x if laws.shift is None else x - laws.shift[0]  # As for an average unit
-        self.Y = _log_residuals(laws, x[None])[0]
-        self.R = np.exp(self.Y)
-        self.exact = np.pad(bounds.exact[0], (0, x.size - units.size))
-
-        self.R_lower = self.R[: units.size]
+        self.points = points = points_of(model, bounds, theta)
+        self.intervals, self.x, self.weight = points.intervals, points.x[0], points.weight[0]
+        self.R = np.exp(points.Y[0])
+        first_entry = bounds.n + self.intervals.size
+        self.R_lower, upper_ends, entries = np.split(self.R, [bounds.n, first_entry])
         self.R_upper = self.R_lower.copy()
-        self.R_upper[self.intervals] = self.R[units.size : units.size + self.intervals.size]
-        self.R_entry = np.zeros(units.size)
-        self.R_entry[entered] = self.R[x.size - entered.size :]
-        spent = (self.R_upper - self.R_lower)[self.intervals]
-        self.c = np.zeros(units.size)
-        self.c[self.intervals] = 1 / np.expm1(np.maximum(spent, 1e-100))
-        self.weight = np.concatenate([1 + self.c, -self.c[self.intervals], -np.ones(entered.size)])
-        if bounds.counts is not None:
-            self.weight *= bounds.counts[self.unit]
+        self.R_upper[self.intervals] = upper_ends
+        self.R_entry, self.c = np.zeros((2, bounds.n))
+        self.R_entry[points.unit[first_entry:]] = entries
+        self.c[self.intervals] = points.c[0]
 
     @cached_property
     def knot_times(self) -> Floats:
@@ -89,7 +117,8 @@ class Scores:
         if any(one.parameter is not None for one in self.model.predictors):
             return np.append(-np.inf, x)  # Some unit's law may change where the average does not.
         Y = np.fmax.accumulate(np.fmax(self._average_log_residuals(x), -500))
-        return np.append(-np.inf, x[np.diff(Y, prepend=-500) > 1e-7])
+        rises = np.diff(Y, prepend=-501) > 1e-7
+        return np.append(-np.inf, x[rises])
 
     @cached_property
     def knots(self) -> Floats:
@@ -256,11 +285,3 @@ def _slopes(A: Floats, R: Floats) -> Floats:
     """f between each two knots. Where a law has no mass between them, it does not matter."""
     widths = np.diff(R)[..., None]
     return np.where(widths > 1e-9 * R[..., 1:, None], np.diff(A, axis=-2) / widths, 0.0)
-
-
-def _readouts(bounds: Bounds) -> Floats | None:
-    """The log times between the common cells, if they are few."""
-    entry = [] if bounds.entry is None else bounds.entry[0]
-    times = np.unique(np.concatenate([[-np.inf], entry, bounds.lower[0], bounds.upper[0]]))
-    times = times[times < np.inf]
-    return times if times.size <= _FEW_READOUTS else None

@@ -47,13 +47,4 @@ class DeltaMethod:
 
 
 def log_quantiles(laws: UnitLaws, shares: Floats) -> Floats:
-    """By bisection in log time. It is infinite where so many never fail."""
-    wanted = np.log(-np.log1p(-shares))
-    farthest = 1400.0
-    low = np.full((len(laws.theta), shares.size), -farthest)
-    high = -low
-    for _ in range(64):
-        middle = (low + high) / 2
-        is_early = laws.log_cumulative_hazard(middle) < wanted
-        low, high = np.where(is_early, middle, low), np.where(is_early, high, middle)
-    return np.where(high < farthest, high, np.inf)
+    return laws.log_time_at(np.log(-np.log1p(-shares)))

@@ -63,7 +63,7 @@ def run_note(table: pd.DataFrame) -> str:
     if "percent_se" not in table:
         return f"{run}; Monte Carlo error not recorded."
     median, largest = table["percent_se"].median(), table["percent_se"].max()
-    return f"{run}; Monte Carlo standard error {median:.2f} points (median), {largest:.2f} at most."
+    return f"{run}; Monte Carlo error {median:.2f} points (median), {largest:.2f} at most."
 
 
 def _span(counts: pd.Series) -> str:
@@ -107,16 +107,19 @@ def _marks(table: pd.DataFrame, cells: pd.DataFrame | None) -> Iterator[str]:
         yield "A signed statistic is taken in absolute value."
     if "percent" not in table:
         return
-    if (column(table, "calibration", "") == "warp").any():
-        yield "Warp speed can understate the power of the test as it is used."
+    if undecided := int(column(table, "n_undecided", 0).max()):
+        yield f"Up to {undecided:,} samples of a setting got no verdict, and count as not rejected."
+    is_marked = column(table, "caution", "").astype(bool).any()
+    if (column(table, "calibration", "") == "warp").any() and not is_marked:
+        yield "Warp speed can understate power."
     if not tells_sizes(table):
         yield "Which rows are sizes is not recorded."
     elif not is_null(table).any():
         yield "Sizes are not shown."
     elif cells is not None and (cells["kind"] == "size").any():
-        yield "Italic: the hypothesis is true, so these are sizes."
+        yield "Italic: sizes."
     if cells is not None and cells["bold"].any():
-        yield "Bold: the highest power in its setting."
+        yield "Bold: a setting's highest power."
     causes = {
         "it rejects a true hypothesis too often": rejects_too_often(table),
         "its critical values assume a known scale": assumes_the_scale(table),
@@ -124,5 +127,5 @@ def _marks(table: pd.DataFrame, cells: pd.DataFrame | None) -> Iterator[str]:
     if found := [cause for cause, where in causes.items() if where.any()]:
         never = "" if cells is None else ", and is never bold"
         yield f"† marks a test that misses its level{never}: {', or '.join(found)}."
-    if column(table, "caution", "").astype(bool).any():
-        yield "‡ marks where the calibration cannot be trusted: use the full bootstrap."
+    if is_marked:
+        yield "‡: warp speed is far from the full bootstrap."

@@ -10,6 +10,7 @@ QUANTITIES = ("percent", "critical_value", "difference")
 _OUTCOMES = {
     *QUANTITIES,
     *("percent_se", "critical_value_se", "n_samples", "n_resamples", "n_redrawn", "printed"),
+    "n_undecided",
     *("statistic", "calibration", "null", "misses_level", "caution", "agrees", "seed"),
     *("rejects", "lower_critical_value", "lower_critical_value_se"),
 }

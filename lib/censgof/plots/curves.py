@@ -87,6 +87,9 @@ def curves(
     across = len(points.drop_duplicates(listed(columns))) if columns else 1 if rows else None
     names = list(dict.fromkeys(name for panel in laid_out for name in _names(panel)))
     text = caption(table, None, settings_of(table), notation)
+    x_label = _AXES.get(x) or notation.heading(x)
+    if x in _IN_LABELS and (labels := points[_IN_LABELS[x][0]]).nunique() == 1:
+        x_label += f" of {notation.label(_IN_LABELS[x][0], labels.iloc[0])}"  # No legend names it.
     if f"{quantity}_se" in table:
         text += " Bars: ± 2 standard errors."
     if quantity == "percent" and "alpha" in table:
@@ -98,7 +101,7 @@ def curves(
             axes = add_panels(figure, len(shown), across)
             for ax, panel in zip(axes, shown, strict=True):
                 _draw(ax, panel, points, x, names, greyscale)
-                ax.set_xlabel(_AXES.get(x) or notation.heading(x))
+                ax.set_xlabel(x_label)
                 if ax.get_position().x0 == axes[0].get_position().x0:
                     ax.set_ylabel(_AXES.get(quantity) or notation.heading(quantity))
                 if digits is not None:

@@ -154,7 +154,7 @@ def null_distribution(
         ax.plot([side], [0.05], marker, color=RED, label=f"{text}\n(off the scale)", **where)
     ax.set(title="Null distribution", ylabel=f"Share of {drawn.lower()}")
     ax.set_ylim(0, 1.5 * counts.max(initial=1) / null.size)  # Room for the legend.
-    ax.set_xlabel(label, parse_math=False)
+    ax.set_xlabel(label)
     ax.legend(loc="upper right", **_LEGEND)
 
 

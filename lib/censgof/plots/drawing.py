@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.collections import PatchCollection
 from matplotlib.colors import LinearSegmentedColormap, Normalize
-from matplotlib.patches import Rectangle
+from matplotlib.patches import Ellipse, Rectangle
 from matplotlib.transforms import Affine2D, BboxTransformTo, ScaledTranslation
 
 from censgof.plots.captions import framed
@@ -54,7 +55,7 @@ def heatmap(
     title
         Drawn above the cells, and the start of the caption.
     greyscale
-        Grey scales, in which a low size and a high one stay distinct.
+        Grey scales, in which a low size and a high one stay distinct, and sizes are ovals.
     rows, columns, panels
         The settings that go there, outermost first. Left out: a column for each statistic, and
         a row for each combination of the settings that vary.
@@ -129,6 +130,7 @@ def _scales(table: pd.DataFrame, greyscale: bool) -> dict[str, _Scale]:
 
     levels = table["alpha"].unique() if "alpha" in table else []
     unit, size = (100 * levels[0], "Size (%)") if len(levels) == 1 else (1, "Size / level")
+    size = f"Oval: {size.lower()}" if greyscale else size
     gap = 2 * table.attrs.get("tolerance", 2.5)  # Of a difference from print
     return {
         "size": scale(size, "RdBu_r", {0: "0", 1: f"{unit:g}", 2: f"≥{2 * unit:g}"}),
@@ -340,7 +342,17 @@ def _draw_cells(
         colours = scales[str(kind)].colours
         shades = np.full(shape, np.nan)
         shades[own["row"], own["column"]] = own["shade"]
-        ax.pcolormesh(np.ma.masked_invalid(shades), cmap=colours.cmap, norm=colours.norm)
+        if (
+            kind == "size" and colours.cmap is _GREYS
+        ):  # With no hue, its shape tells it from a power.
+            centres = np.column_stack([own["column"], own["row"]]) + 0.5
+            ovals = PatchCollection(
+                [Ellipse((x, y), 0.94, 0.94) for x, y in centres], linewidth=0.3
+            )
+            ovals.set(facecolor=colours.to_rgba(own["shade"].to_numpy()), edgecolor="black")
+            ax.add_collection(ovals)
+        else:
+            ax.pcolormesh(np.ma.masked_invalid(shades), cmap=colours.cmap, norm=colours.norm)
         dark = colours.to_rgba(own["shade"].to_numpy())[:, :3] @ [0.299, 0.587, 0.114] < 0.5
         for cell, ink in zip(own.to_dict("records"), np.where(dark, "white", "black"), strict=True):
             x, y = cell["column"], cell["row"]

@@ -14,7 +14,7 @@ from censgof.plots.panels import add_panels, fit_to_page
 from censgof.plots.saving import save_pages
 from censgof.plots.study_tables import PAPERS, difference_tables, power_tables
 from censgof.plots.style import BLUE, RED, PrintFigure, house_style, new_figure, page_width
-from censgof.studies import STUDIES
+from censgof.studies import STORED
 from censgof.studies.published import TOLERANCE, agreement, beside_print, quick_warning
 from censgof.support.checks import one_of
 from censgof.support.files import write_atomically
@@ -39,7 +39,7 @@ def export_study(
     study_name
         The study's name.
     table
-        What `censgof.reproduce(study_name)` returned.
+        What `censgof.reproduce` returned for that study, or for one of its tables.
     folder
         Where to write.
     greyscale, width, font
@@ -61,7 +61,7 @@ def export_study(
     ...     [path.suffix for path in export_study("default_power", table, folder, formats="pdf")]
     ['.tex', '.pdf', '.txt']
     """
-    study = one_of("study", study_name, STUDIES)
+    study = one_of("study", study_name, STORED)
     paths = []
     for power in power_tables(study, table).values():
         paths.append(Path(folder, f"{power.name}.tex"))
@@ -76,13 +76,12 @@ def _figures(
     study: str, results: pd.DataFrame, greyscale: bool, **page: Any
 ) -> Iterator[tuple[str, PrintFigure]]:
     tables = list(power_tables(study, results).values())
-    if study in TOLERANCE:
+    if study in TOLERANCE and not beside_print(study, results).empty:
+        stem = tables[0].name if len(tables) == 1 else study
         tables += difference_tables(study, results).values()
-        yield f"{study}_against_print", against_print({study: results}, **page)
+        yield f"{stem}_against_print", against_print({study: results}, **page)
     for table in tables:
-        figure = table.heatmap(greyscale=greyscale, title=None, **page)
-        figure.caption = f"{table.options['title']}. {figure.caption}"
-        yield table.name, figure
+        yield table.name, table.heatmap(greyscale=greyscale, **page)
 
 
 def against_print(

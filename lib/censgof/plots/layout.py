@@ -53,6 +53,7 @@ class Panel:
             even = np.linspace(0, len(self.rows), pieces + 1).round().astype(int)
             near = ends[np.abs(ends[:, None] - even).argmin(axis=0)]
             edges = np.where(np.abs(near - even) < even[1] / 3, near, even)
+            edges[[0, -1]] = 0, len(self.rows)
             parts = [self._between(start, stop) for start, stop in itertools.pairwise(edges)]
         return parts
 

@@ -51,6 +51,7 @@ _NAMES = {
     "bootstrap": "full bootstrap",
     "monte-carlo": "Monte Carlo critical values",
     "limit": "limit law",
+    "auto": "limit law or bootstrap, sample by sample",
     "chi-square": "chi-square table",
 }
 _TAILS = {"none": "no mass", "last": "the remaining mass"}

@@ -4,17 +4,16 @@ import io
 import re
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
-from matplotlib.artist import Artist
-from matplotlib.collections import Collection
-from matplotlib.colors import ListedColormap, to_rgba_array
+from matplotlib.backend_bases import RendererBase
+from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
-from matplotlib.image import AxesImage
 from PIL import Image
 from PIL.PngImagePlugin import PngImageFile
 
@@ -37,7 +36,18 @@ _SETTINGS: dict[Any, Any] = {
     "text.hinting": "no_hinting",  # Hints widen small type in a coarse raster, until it clips.
 }
 _NO_DATE: dict[str, dict[str, None]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
-_PAINTED_PARTS = ("facecolor", "edgecolor", "markerfacecolor", "markeredgecolor", "color")
+# A renderer's methods that draw, and the places of their colours after the graphics context
+_COLOUR_ARGUMENTS = {
+    "draw_path": [2],
+    "draw_markers": [4],
+    "draw_path_collection": [5, 6],
+    "draw_quad_mesh": [6, 8],
+    "draw_gouraud_triangles": [1],
+    "draw_image": [2],
+    "draw_text": [],
+    "draw_tex": [],
+}
+_COLOUR_KEYWORDS = {"rgbFace", "hatchcolors"}
 
 
 def save(
@@ -135,27 +145,61 @@ def _keep_layout(figure: Figure, undo: ExitStack) -> None:
         undo.callback(ax.set_position, ax.get_position(original=True))
 
 
+class _Repainter:
+    """Stands in for a renderer, and passes every colour through `paint` on its way there."""
+
+    def __init__(self, renderer: RendererBase, paint: Callable[[Floats], Floats]) -> None:
+        vars(self).update(_renderer=renderer, _paint=paint)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        setattr(self._renderer, name, value)
+
+    def __getattr__(self, name: str) -> Any:
+        found = getattr(self._renderer, name)
+        return (
+            partial(self._draw, found, _COLOUR_ARGUMENTS[name])
+            if name in _COLOUR_ARGUMENTS
+            else found
+        )
+
+    def _draw(
+        self, method: Callable[..., None], places: list[int], gc: Any, *given: Any, **named: Any
+    ) -> None:
+        arguments, alpha = list(given), gc.get_alpha() if gc.get_forced_alpha() else None
+        for k in places:
+            if k < len(arguments):
+                arguments[k] = self._painted(
+                    arguments[k], alpha if method.__name__ != "draw_image" else None
+                )
+        named |= {name: self._painted(named[name]) for name in named.keys() & _COLOUR_KEYWORDS}
+        repainted = self._renderer.new_gc()
+        repainted.copy_properties(gc)
+        repainted.set_alpha(None if alpha is None or self._paint is _opaque else alpha)
+        repainted.set_foreground(tuple(self._painted(gc.get_rgb(), alpha)))
+        if gc.get_hatch():
+            repainted.set_hatch_color(tuple(self._painted(gc.get_hatch_color())))
+        method(repainted, *arguments, **named)
+        repainted.restore()
+
+    def _painted(self, colours: Any, alpha: float | None = None) -> Any:
+        if colours is None or not np.size(colours):
+            return colours
+        given = np.asarray(colours)
+        top = 255 if given.dtype == np.uint8 else 1
+        rgba = to_rgba_array(given.reshape(-1, given.shape[-1]) / top, alpha)
+        painted = (
+            (top * self._paint(rgba))
+            .reshape(*given.shape[:-1], 4)
+            .astype(given.dtype if top > 1 else float)
+        )
+        return tuple(painted) if painted.ndim == 1 else painted
+
+
 def _repaint(figure: Figure, paint: Callable[[Floats], Floats], undo: ExitStack) -> None:
-    """Pass every colour through `paint`, until `undo` closes."""
-
-    def change(artist: Artist, part: str, value: object) -> None:
-        undo.callback(artist.set, **{part: getattr(artist, f"get_{part}")()})
-        artist.set(**{part: value})
-
-    for artist in dict.fromkeys(figure.findobj()):
-        if isinstance(artist, Collection | AxesImage) and artist.get_array() is not None:
-            scale = artist.get_cmap()
-            change(artist, "cmap", ListedColormap(paint(scale(np.arange(scale.N)))))
-            continue
-        for part in _PAINTED_PARTS:
-            if not (hasattr(artist, f"get_{part}") and hasattr(artist, f"set_{part}")):
-                continue
-            colours = to_rgba_array(getattr(artist, f"get_{part}")(), artist.get_alpha())
-            painted = paint(colours)
-            if not np.allclose(painted, colours):
-                change(artist, part, painted if len(painted) > 1 else tuple(painted[0]))
-        if paint is _opaque and artist.get_alpha() not in (None, 0, 1):
-            change(artist, "alpha", None)
+    """Until `undo` closes. No artist is touched."""
+    draw = figure.draw
+    undo.callback(vars(figure).pop, "draw", None)
+    vars(figure)["draw"] = lambda renderer: draw(_Repainter(renderer, paint))  # type: ignore[arg-type]
 
 
 def _grey(colours: Floats) -> Floats:

@@ -10,8 +10,14 @@ from censgof.plots.cells import is_null, quantity_of, rejects_too_often, setting
 from censgof.plots.drawing import heatmap
 from censgof.plots.style import PrintFigure
 from censgof.plots.typesetting import latex
-from censgof.studies import STUDIES
-from censgof.studies.published import TOLERANCE, beside_print, correction_note, quick_warning
+from censgof.studies import STORED
+from censgof.studies.published import (
+    TOLERANCE,
+    beside_print,
+    changes,
+    correction_note,
+    quick_warning,
+)
 from censgof.support.checks import one_of
 
 _SUMMARY_ROWS, _SUMMARY_COLUMNS = 30, 8
@@ -28,7 +34,7 @@ class Paper:
     reading: str  # Where we depart from the text, to get the tables
 
 
-_TAIL = "A censored largest time gets no Kaplan-Meier mass, unlike in the printed weights."
+_TAIL = "A censored largest time gets no weight, unlike in print."
 PAPERS = {
     "bothma2022": Paper(
         "Weibull paper",
@@ -76,10 +82,14 @@ class PowerTable:
     options: dict[str, Any]
 
     def heatmap(self, **options: Any) -> PrintFigure:
-        return heatmap(self.cells, **self.options | options)
+        """The study's title opens the caption. Only a title that is asked for is drawn."""
+        figure = heatmap(self.cells, **self.options | {"title": None} | options)
+        if figure.caption and not options.get("title"):
+            figure.caption = f"{self.options['title']}. {figure.caption}"
+        return figure
 
     def latex(self, **options: Any) -> str:
-        return latex(self.cells, label=f"tab:{self.name}", **self.options | options)
+        return latex(self.cells, **{"label": f"tab:{self.name}"} | self.options | options)
 
     @property
     def values(self) -> pd.DataFrame:
@@ -96,7 +106,7 @@ def paper_of(study: str) -> Paper | None:
 
 def power_tables(study: str, results: pd.DataFrame) -> dict[int, PowerTable]:
     """A study's tables by their numbers in print. Without such numbers: a summary, number 1."""
-    study = one_of("study", study, STUDIES)
+    study = one_of("study", study, STORED)
     cells = _described(study, results)
     if "table" not in cells:
         return {1: _summary(study, cells)}
@@ -151,7 +161,7 @@ def _described(study: str, results: pd.DataFrame) -> pd.DataFrame:
             f"The results lack {', '.join(sorted(missing))}. Give the table of "
             f"reproduce({study!r})."
         )
-    cells = STUDIES[study].complete(results).reset_index(drop=True)
+    cells = STORED[study].complete(results).reset_index(drop=True)
     cells = cells.assign(null=is_null(cells), misses_level=rejects_too_often(cells))
     order = in_paper_order(study, list(cells["statistic"].unique()))
     setting = cells.groupby(settings_of(cells), sort=False, dropna=False).ngroup()
@@ -162,15 +172,21 @@ def _described(study: str, results: pd.DataFrame) -> pd.DataFrame:
 
 def _table(study: str, number: int, cells: pd.DataFrame) -> PowerTable:
     notes = [quick_warning(study, cells)]
-    options: dict[str, Any] = {"title": STUDIES[study].title}
+    options: dict[str, Any] = {"title": STORED[study].title}
     if paper := paper_of(study):
         complete = "censored_share" in cells and not cells["censored_share"].any()
         as_printed = complete or "tail" in cells
-        notes += [f"After Table {number} of {paper.source}.", "" if as_printed else paper.reading]
+        changed = "; ".join(changes(STORED[study], cells).values())
+        after = f"After Table {number} of {paper.source}"
+        notes += [f"{after}. Changed: {changed}." if changed else f"{after}."]
+        notes += ["" if as_printed else paper.reading]
         notes.append(correction_note(study.partition("_")[0], number))
         options |= {"symbols": paper.symbols, "digits": paper.digits}
     options["note"] = " ".join(filter(None, notes))
-    return PowerTable(f"{study}_table{number}", cells.drop(columns="table"), options)
+    name = f"{study}_table{number}"
+    if cells.attrs.get("file", "").startswith(name):  # One table, named after what was changed
+        name = cells.attrs["file"].removesuffix(".csv")
+    return PowerTable(name, cells.drop(columns="table"), options)
 
 
 def _summary(study: str, cells: pd.DataFrame) -> PowerTable:
@@ -204,7 +220,7 @@ def _summary(study: str, cells: pd.DataFrame) -> PowerTable:
     if averaged:
         note += f" Each number is a mean over {', '.join(averaged).replace('_', ' ')}."
         note += " The error is that of one setting, and † marks a miss in any."
-    options: dict[str, Any] = {"title": STUDIES[study].title, "note": note, "digits": 1}
+    options: dict[str, Any] = {"title": STORED[study].title, "note": note, "digits": 1}
     options |= {"rows": rows, "columns": columns, "panels": panels}
     return PowerTable(f"{study}_summary", means, options)
 

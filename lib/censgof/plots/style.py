@@ -20,6 +20,7 @@ from censgof.support.checks import number, one_of
 MM_PER_INCH = 25.4
 PAGE_WIDTH = 174  # Millimetres across both columns of a journal's page. One column is 84.
 PAGE_HEIGHT = 200  # Leaves room for a caption on a page of 234.
+CONTINUED = "Continued."  # The caption of a further page starts so.
 
 # Okabe and Ito's colours, which stay distinct with any common colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9")
@@ -121,7 +122,9 @@ class PrintFigure(Figure):
             return [self]
         parts = self.split()
         for k, part in enumerate(parts, start=1):
-            part.caption = f"{self.caption} Part {k} of {len(parts)}.".lstrip()
+            part.caption = (
+                f"{self.caption if k == 1 else CONTINUED} Part {k} of {len(parts)}.".lstrip()
+            )
         return parts
 
     def __getstate__(self) -> dict[str, Any]:

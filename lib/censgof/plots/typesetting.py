@@ -14,7 +14,7 @@ from censgof.plots.layout import Panel, Settings, lay_out, paged, runs
 from censgof.plots.lettering import extent
 from censgof.plots.notation import MATHEMATICS, Notation, latex_text, notation_of
 from censgof.plots.page import Page, Printable
-from censgof.plots.style import MM_PER_INCH, page_width
+from censgof.plots.style import CONTINUED, MM_PER_INCH, page_width
 from censgof.support.checks import one_of
 
 _FONTS = {"serif": r"\rmfamily", "sans-serif": r"\sffamily"}
@@ -44,7 +44,8 @@ def latex(
     ----------
     table
         A table that `heatmap` draws; the outcome of `goodness_of_fit` or `compare`; or the Path
-        that `save` returned, for a figure with the caption that stands beside its file.
+        that `save` returned, for a figure with the caption that stands beside its file. A further
+        page of a figure keeps the number of the float before it.
     width
         The most that a table may take, in millimetres. Columns that do not fit go into a further
         block, and rows that do not fit on a page into a further float. For a figure, its width.
@@ -78,6 +79,8 @@ def latex(
         raise ValueError(f"label is {label!r}. Use letters, digits and the signs _ : . / - only.")
     if isinstance(table, Path):
         picture, caption = _included(table)
+        if caption.startswith(CONTINUED):
+            return _floats("figure", width, [[picture]], caption, None, is_continued=True)
         caption = framed(caption, title, note or "", latex_text, math)
         return _floats("figure", width, [[picture]], caption, label)
     if isinstance(table, Printable):
@@ -117,15 +120,23 @@ def _narrowed(panel: Panel, room: float) -> list[Panel]:
 
 
 def _floats(
-    kind: str, width: float, pages: list[list[str]], caption: str, label: str | None
+    kind: str,
+    width: float,
+    pages: list[list[str]],
+    caption: str,
+    label: str | None,
+    is_continued: bool = False,
 ) -> str:
     """A float for each page. A table's caption stands above it, and a figure's below."""
     environment = f"{kind}*" if width > _COLUMN_WIDTH else kind
     lines = [rf"% Needs \usepackage{{{'booktabs' if kind == 'table' else 'graphicx'}}}."]
     for k, page in enumerate(pages):
         words = [rf"\caption{{{caption}}}", rf"\label{{{label}}}" if label else "%"]
-        if k:
-            words = [rf"\addtocounter{{{kind}}}{{-1}}", r"\caption[]{Continued.}"]
+        if k or is_continued:
+            words = [
+                rf"\addtocounter{{{kind}}}{{-1}}",
+                rf"\caption[]{{{CONTINUED if k else caption}}}",
+            ]
         body = [r"\centering", *page]
         body = words + body if kind == "table" else body + words
         lines += [rf"\begin{{{environment}}}[tp]", *body, rf"\end{{{environment}}}"]
@@ -184,7 +195,7 @@ def _width(panel: Panel) -> float:
     def measured(source: str) -> float:
         """A command outside mathematics, or one that Matplotlib lacks, counts as a letter."""
         size = 9.7 if r"\textbf" in source else 8.5
-        source = re.sub(r"\\rlap.*|\\text(bf|it)", "", source)
+        source = re.sub(r"\\rlap\{.*?\$\}|\\text(bf|it)|\\phantom", "", source)
         total = 0.0
         for piece in re.split(f"({MATHEMATICS})", source):
             plain = re.sub(r"[{}$^_]", "", re.sub(r"\\([a-zA-Z]+|.)", "o", piece))
@@ -242,8 +253,13 @@ def _tabular(panel: Panel) -> list[str]:
 
 def _grid(panel: Panel) -> list[list[str]]:
     grid = [["--"] * len(panel.columns) for _ in panel.rows]
-    for cell in panel.cells.to_dict("records"):
-        grid[cell["row"]][cell["column"]] = _cell(cell["text"], cell["kind"], cell["bold"])
+    fractions = panel.cells["text"].str.extract(r"^[-+<]?[\d,]+(\.\d+|)[†‡]*$")[0].str.len()
+    longest = fractions.groupby(panel.cells["column"]).transform("max")
+    for cell, own, most in zip(panel.cells.to_dict("records"), fractions, longest, strict=True):
+        text = _cell(cell["text"], cell["kind"], cell["bold"])
+        if own < most:  # So that the decimal points of a column line up
+            text += rf"\phantom{{{('.' + '0' * int(most - 1))[int(own) :]}}}"
+        grid[cell["row"]][cell["column"]] = text
     return grid
 
 

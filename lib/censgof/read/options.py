@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from censgof.samples.rounding import WITHDRAWALS
+from censgof.samples.records import WITHDRAWALS
 from censgof.samples.sample import DESIGNS, SIDES
 from censgof.support.checks import one_of
 
@@ -44,7 +44,7 @@ class Options:
     design: str = "random"
     limit: float | None = None
     resolution: float | None = None
-    rounding: str = "nearest"
+    rounding: str | None = None
     withdrawal: str | None = None
 
     def __post_init__(self) -> None:

@@ -7,7 +7,6 @@ from censgof.read.advice import Doubt
 from censgof.read.names import UNKNOWN
 from censgof.read.reading import Reading
 from censgof.read.table import Column, shown
-from censgof.samples.rounding import WITHDRAWALS
 from censgof.support.arrays import Floats
 
 # A column and, for each row, a lower bound, an upper bound and the units that failed between them.
@@ -101,7 +100,7 @@ def tallies(reading: Reading, time: Column, lower: Floats, upper: Floats) -> lis
     for column in censored:
         # Actuaries place a loss in the middle of its interval; a test stops at a readout.
         when = reading.options.withdrawal or ("spread" if column.role == "lost" else "end")
-        share = WITHDRAWALS[when]
+        share = {"spread": 0.5, "start": 0.0, "end": 1.0}[when]
         place = (1 - share) * np.maximum(lower, 0) + share * end
         place = np.where((lower < upper) & (upper < np.inf), place, end)
         parts.append((time, place, np.inf, np.nan_to_num(reading.counts(column))))

@@ -136,13 +136,13 @@ class Units:
         observed = {n: getattr(options, n) for n in ("limit", "resolution", "rounding")}
         if "removed" in units:
             return plans.planned_sample(units, **given, **observed)
-        observed |= {"design": options.design, "withdrawal": options.withdrawal or "spread"}
+        observed |= {"design": options.design, "withdrawal": options.withdrawal}
         if (exact | right).all():
             return Sample(lower, exact, **given, **observed)
         if (exact | (lower == 0)).all() and not right.any():
             return Sample(upper, exact, side="left", **given, **observed)
         if options.design == "random" and options.resolution is None and options.limit is None:
-            return Sample.from_bounds(lower, upper, **given)
+            return Sample.from_bounds(lower, upper, rounding=options.rounding, **given)
         why = "The lifetimes are known only between bounds, which say how they were observed."
         raise ValueError(f"{why} Leave design, limit and resolution out.")
 

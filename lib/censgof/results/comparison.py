@@ -11,8 +11,8 @@ import pandas as pd
 from censgof.diagnostics.advice import Advice, advise
 from censgof.families import ALL
 from censgof.families.base import Family
-from censgof.inference.cautions import LEVEL
 from censgof.inference.fitting import describe
+from censgof.inference.pvalues import LEVEL
 from censgof.plots.page import Page
 from censgof.results import display
 from censgof.results.result import Result

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from censgof.inference.evidence import Evidence
-from censgof.inference.pvalues import probability
+from censgof.inference.pvalues import LEVEL, probability
 
 
 def statistics_table(result: Evidence) -> pd.DataFrame:
@@ -20,21 +20,46 @@ def statistics_table(result: Evidence) -> pd.DataFrame:
 
 
 def remarks(results: Sequence[Evidence]) -> list[str]:
-    """What was assumed, and the cautions: each once."""
-    lines = [result.fit.assumption for result in results if result.fit.assumption]
-    lines += [f"Caution: {caution}" for result in results for caution in result.cautions]
-    return list(dict.fromkeys(lines))
+    """How the record was read, and the cautions: each sentence once."""
+    titles: dict[str, list[str]] = {}
+    for result in results:
+        for sentence in (*result.fit.assumptions, *_dependence(result)):
+            titles.setdefault(sentence, []).append(result.fit.title)
+    shared = [sentence for sentence, own in titles.items() if len(own) == len(results)]
+    lines = [" ".join(shared)] if shared else []
+    lines += [f"{', '.join(own)}: {text}" for text, own in titles.items() if text not in shared]
+    lines = [line[0].upper() + line[1:] for line in lines]
+    cautions = [f"Caution: {caution}" for result in results for caution in result.cautions]
+    return [*lines, *dict.fromkeys(cautions)]
+
+
+def _dependence(result: Evidence) -> list[str]:
+    """Whether the verdict would be another if the user said how the times were written down."""
+    pvalues = result.by_reading
+    rejecting = int((pvalues <= LEVEL).sum())
+    if len(pvalues) == 1 or result.obstacle:
+        return []
+    if rejecting in (0, len(pvalues)):
+        return ["The verdict is the same under every reading."]
+    return [
+        f"The verdict depends on the reading: {rejecting} of {len(pvalues)} reject the model, and "
+        f"it fares best with {pvalues.idxmax()}. If you know which holds, give rounding "
+        "(--rounding) and withdrawal (--withdrawal)."
+    ]
 
 
 def run_of(results: Sequence[Evidence]) -> str:
     """How the p-values of one sample were found."""
     if not results:
         return ""
-    if results[0].calibration == "limit":
+    sizes = {result.n_resamples for result in results if result.calibration == "bootstrap"}
+    if not sizes:
         return f"p-value{'s' if len(results) > 1 else ''} from the limit law"
-    most, *fewer = sorted({result.n_resamples for result in results}, reverse=True)
+    most, *fewer = sorted(sizes, reverse=True)
     slow = f" ({fewer[0]:,} for the flexible families)" if fewer else ""
-    return f"{most:,} resamples{slow}, seed {results[0].seed}"
+    by_limit = ", ".join(one.fit.title for one in results if one.calibration == "limit")
+    rest = f"; the limit law for the {by_limit}" if by_limit else ""
+    return f"{most:,} resamples{slow}, seed {results[0].seed}{rest}"
 
 
 def pvalue_columns(table: pd.DataFrame) -> dict[str, "pd.Series[str]"]:

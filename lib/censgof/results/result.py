@@ -7,9 +7,8 @@ from typing import Any
 
 from censgof.diagnostics.advice import advise
 from censgof.diagnostics.distance import largest_gap
-from censgof.inference.cautions import LEVEL
 from censgof.inference.evidence import Evidence
-from censgof.inference.pvalues import probability
+from censgof.inference.pvalues import LEVEL, probability
 from censgof.plots.page import Page
 from censgof.results import display
 
@@ -22,11 +21,14 @@ class Result(Evidence):
     pvalue, pvalue_se : float
         The one p-value, and its Monte Carlo error. With several statistics it is their smallest,
         calibrated on the same resamples. With covariates, the law has half of the level and the
-        covariates share the other half. It is NaN where the design leaves nothing to test.
+        covariates share the other half. It is NaN where no calibration holds.
     table : DataFrame
         The test of the law: `statistic`, `pvalue` and `pvalue_se` by label.
     by_covariate : DataFrame
         The same by covariate, with a row "together" for the linear predictor if there are several.
+    by_reading : Series
+        The p-value under each reading of tied or grouped times. `pvalue` is their largest, and the
+        statistics are those of the reading that `fit` takes.
     covariates_at_fault : tuple of str
         The rows of `by_covariate` that reject the model, the worst first.
     rejected : bool
@@ -34,7 +36,7 @@ class Result(Evidence):
     undecided : str
         Why there is no verdict. Empty if there is one.
     cautions : tuple of str
-        Reasons to doubt the verdict. Each was also a warning.
+        Facts that bear on how much the verdict says. Each was also a warning.
     fit : Fit
     calibration : {"bootstrap", "limit"}
     null_distribution : DataFrame
@@ -50,7 +52,11 @@ class Result(Evidence):
         p = f"p = {probability(self.pvalue)}" if self.pvalue else "p < 1e-300"
         if self.pvalue_se:
             p += f" ± {probability(self.pvalue_se)}"
-        if len(self.table) > 1:
+        if len(self.by_reading) > 1:
+            p += f", the largest of {len(self.by_reading)} readings"
+        if self.by_likelihood_ratio:
+            p += ", by the likelihood ratio against the family's own fit"
+        elif len(self.table) > 1:
             p += f", allowing for the {len(self.table)} statistics"
         if self.fit.terms:
             p += ", for the law and the covariates"

@@ -8,8 +8,9 @@ from typing import Any
 from censgof.cautions import warn
 from censgof.families import families_named
 from censgof.families.base import Family
+from censgof.inference.calibrations import RESAMPLES
 from censgof.inference.fitting import Fit, fit
-from censgof.inference.procedure import RESAMPLES, Procedure
+from censgof.inference.procedure import Procedure
 from censgof.results.comparison import Comparison
 from censgof.results.result import Result
 from censgof.samples.formulas import Formulas, terms_of
@@ -33,7 +34,8 @@ def goodness_of_fit(
 ) -> Result:
     """Test whether the lifetimes behind a sample come from a family.
 
-    With covariates, the one p-value covers the law and each covariate that the model uses.
+    With covariates, the one p-value covers the law and each covariate that the model uses. Where
+    tied times can be read in several ways, it is the largest of the readings' p-values.
 
     Parameters
     ----------
@@ -50,15 +52,14 @@ def goodness_of_fit(
     tail : {"none", "last"}
         Whether a censored largest time takes the remaining Kaplan-Meier mass.
     calibration : {"auto", "bootstrap", "limit"}
-        "bootstrap" resamples, and needs a right-censored sample. "limit" takes the limit law of
-        MS(a), with a from 0.05 to 1,000, in any design. Its tail is a saddlepoint approximation,
-        good to about a tenth of the p-value. "auto" takes the limit law where there is no
-        bootstrap. It also does for the default test from 100 failures, unless `n_resamples` is
-        given. A regression needs 200 units for that, 10 failures in each category, and for each
-        effect 50 failures or five times the number of effects, whichever is more.
+        "bootstrap" resamples, in any design but intervals that differ from unit to unit. "limit"
+        takes the limit law of MS(a), with a from 0.05 to 1,000. Its tail is a saddlepoint
+        approximation, good to about a tenth of the p-value. "auto" takes the limit law for the
+        default test if the sample has enough information and `n_resamples` is left out, and
+        otherwise resamples. Where no calibration holds, there is no verdict.
     n_resamples : int, optional
         Resamples, or draws from the limit law, up to ten million. Left out: 9,999, but 999 to
-        bootstrap a regression or a family beyond the first five.
+        resample anything but exact right-censored times under one of the first five families.
     rng : int or numpy.random.Generator, optional
         A seed gives the same result with any `workers`, and whichever other statistics are asked.
     workers : int, optional
@@ -71,7 +72,7 @@ def goodness_of_fit(
     Warns
     -----
     Caution
-        If the test may not hold its level on these data.
+        If the sample gives the test little power, or the fit is on a boundary.
 
     Examples
     --------
@@ -150,7 +151,7 @@ def compared(
 ) -> Comparison:
     """What is wrong for every family alike is refused, once."""
     terms = terms_of(formula, sample)
-    procedure.uses_limit(sample, terms)
+    procedure.check(sample, bool(terms))
     results, errors = {}, {}
     for name, family in families.items():
         try:

@@ -4,7 +4,6 @@ The engine works on x = log(time / unit). Times of any size, and Weibull shapes 
 stay far from overflow.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -13,9 +12,7 @@ import numpy as np
 
 from censgof.samples.bounds import Bounds, log_ratio
 from censgof.samples.removals import failures_seen, with_removed
-from censgof.samples.rounding import ROUNDINGS, Grid
 from censgof.samples.sample import Plan, Sample
-from censgof.samples.ties import Cells, distinct, spread_in_cells, within_cells
 from censgof.support.arrays import Flags, Floats, Ints
 from censgof.support.compiled import inline, kernel
 
@@ -27,6 +24,10 @@ class Block(NamedTuple):
 
     x: Floats
     d: Flags
+
+    @property
+    def bounds(self) -> Bounds:
+        return Bounds(self.x, np.where(self.d, self.x, np.inf))
 
 
 def rows_per_block(n: int) -> int:
@@ -75,17 +76,16 @@ def _unpack(keys: Ints) -> Flags:
 
 @dataclass(frozen=True)
 class Design:
-    """How right-censored lifetimes are observed, apart from any random censoring times."""
+    """How exact lifetimes are observed, apart from any random censoring times."""
 
     plan: Plan | None = None
-    grid: Grid | None = None
     unit: float = 1.0
 
     @classmethod
     def of(cls, sample: Sample) -> "Design":
         failures = sample.time[sample.event]
         median = np.partition(failures, failures.size // 2)[failures.size // 2]
-        return cls(sample.plan, sample.grid, float(median) or sample.resolution or 1.0)
+        return cls(sample.plan, float(median or sample.time.max()) or sample.resolution or 1.0)
 
     @cached_property
     def limit(self) -> float:
@@ -95,20 +95,15 @@ class Design:
         return float(log_ratio(np.array([self.plan.limit]), self.unit)[0])
 
     def observe(self, rng: Any, lifetimes: Floats, censoring: Floats | None = None) -> Block:
-        """What is seen of these log lifetimes. On a grid, failures move to their cell's middle."""
+        """What is seen of these log lifetimes."""
         if self.plan is not None:
-            failures = failures_seen(self.plan._counts, rng, lifetimes)
-            seen = failures <= self.limit
-            return self._under_plan(self._within_cells(failures, seen, 0.5, self.limit))
-        x, d = lifetimes, np.ones(lifetimes.shape, np.bool_)
-        if censoring is not None:
-            x, d = np.minimum(lifetimes, censoring), lifetimes <= censoring
-        return sort(self._within_cells(x, d, 0.5), d)
+            return self._under_plan(failures_seen(self.plan._counts, rng, lifetimes))
+        if censoring is None:
+            return sort(lifetimes, np.ones(lifetimes.shape, np.bool_))
+        return sort(np.minimum(lifetimes, censoring), lifetimes <= censoring)
 
     def load(self, time: Floats, d: Flags) -> Block:
         """The block of samples that were recorded so."""
-        if self.grid is not None:
-            time = self.grid.place(time, d)
         x = log_ratio(time, self.unit)
         if self.plan is None:
             return sort(x, d)
@@ -116,43 +111,4 @@ class Design:
 
     def _under_plan(self, failures: Floats) -> Block:
         assert self.plan is not None
-        x, d = with_removed(self.plan._counts, failures, self.limit)
-        has_ties = self.grid is not None and self.plan.kind == "progressive"
-        return sort(x, d) if has_ties else Block(x, d)
-
-    def bounds(self, block: Block) -> Bounds:
-        """The block as any likelihood takes it."""
-        x, d = block
-        if self.grid is None:
-            return Bounds(x, np.where(d, x, np.inf))
-        low, high = self._ends(x, d)
-        return Bounds(low, np.where(d, high, np.inf))
-
-    def residuals(self, block: Block, log_hazard: Callable[[Floats], Floats]) -> Block:
-        """The block with Y, the log cumulative hazard, in place of its log times."""
-        x, d = block
-        if self.grid is None:
-            return Block(log_hazard(x), d)
-        cells = self.cells(block)
-        low, high = log_hazard(cells.low), log_hazard(cells.high)
-        return sort(*spread_in_cells(cells, low, high, x.shape[1]))
-
-    def cells(self, block: Block) -> Cells:
-        """The block with its ties counted."""
-        cells = distinct(*block)
-        if self.grid is None:
-            return cells
-        return Cells(*self._ends(cells.low, cells.d), cells.d, cells.counts)
-
-    def _ends(self, x: Floats, d: Flags) -> tuple[Floats, Floats]:
-        """The log times between which each rounded failure happened, in sorted rows."""
-        last_watched = np.where(d[:, -1], self.limit, x[:, -1])
-        return self._within_cells(x, d, 0.0), self._within_cells(x, d, 1.0, last_watched)
-
-    def _within_cells(
-        self, x: Floats, d: Flags, share: float, latest: Floats | float = np.inf
-    ) -> Floats:
-        if self.grid is None:
-            return x
-        step, below = self.grid.step / self.unit, ROUNDINGS[self.grid.rounding]
-        return within_cells(x, d, share, step, below, np.full(len(x), latest))
+        return Block(*with_removed(self.plan._counts, failures, self.limit))

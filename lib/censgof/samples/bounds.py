@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from censgof.samples.sample import Sample
+from censgof.samples.records import Record
 from censgof.support.arrays import Flags, Floats, Ints
 
 # An interval this narrow, in standard deviations of log time, is its middle to 1e-9. As an
@@ -19,8 +19,8 @@ class Bounds:
     """One sample a row. A unit entered at `entry`, and failed after `lower` and by `upper`.
 
     Equal bounds are an exact failure. Minus infinity is time 0, and an infinite `upper` is right
-    censoring. All rows share `regressors`, one row a unit, and `counts`, the units that each
-    column stands for.
+    censoring. All rows share `regressors`, one row a unit. `counts` are the units that each column
+    stands for, in a row for each sample or in one for all.
     """
 
     lower: Floats
@@ -30,10 +30,16 @@ class Bounds:
     counts: Floats | None = None
 
     @classmethod
-    def of(cls, sample: Sample, unit: float, regressors: Floats | None = None) -> "Bounds":
-        lower, upper = (log_ratio(time[None], unit) for time in (sample.lower, sample.upper))
-        entry = log_ratio(sample.entry[None], unit) if sample.entry.any() else None
-        return cls(lower, upper, entry, regressors)
+    def of(
+        cls,
+        record: Record,
+        unit: float,
+        regressors: Floats | None = None,
+        counts: Floats | None = None,
+    ) -> "Bounds":
+        lower, upper = (log_ratio(time[None], unit) for time in (record.lower, record.upper))
+        entry = log_ratio(record.entry[None], unit) if record.entry.any() else None
+        return cls(lower, upper, entry, regressors, None if counts is None else counts[None])
 
     @property
     def n(self) -> int:
@@ -41,8 +47,12 @@ class Bounds:
 
     @property
     def weights(self) -> Floats:
-        """The units that each column stands for."""
-        return np.ones(self.n) if self.counts is None else self.counts
+        """The units that each column stands for, in the first sample."""
+        return np.ones(self.n) if self.counts is None else self.counts[0]
+
+    @property
+    def shares_counts(self) -> bool:
+        return self.counts is None or len(self.counts) == 1
 
     @property
     def failed(self) -> Flags:
@@ -60,7 +70,7 @@ class Bounds:
     def middle(self) -> Floats:
         """One log time for each unit, for a rough idea of the sample."""
         start = np.where(self.lower > -np.inf, self.lower, self.upper - 1)
-        return np.where(self.failed, (start + self.upper) / 2, self.lower)
+        return np.where(self.failed, (start + self.upper) / 2, np.maximum(self.lower, -700))
 
     def sharpened(self) -> "Bounds":
         """With the narrowest intervals as exact failures."""
@@ -81,7 +91,8 @@ class Bounds:
 
     def rows(self, chosen: Ints) -> "Bounds":
         entry = None if self.entry is None else self.entry[chosen]
-        return replace(self, lower=self.lower[chosen], upper=self.upper[chosen], entry=entry)
+        counts = self.counts if self.shares_counts else self.counts[chosen]  # type: ignore[index]
+        return Bounds(self.lower[chosen], self.upper[chosen], entry, self.regressors, counts)
 
     def units(self, chosen: Ints | slice) -> "Bounds":
         return Bounds(
@@ -89,7 +100,7 @@ class Bounds:
             self.upper[:, chosen],
             None if self.entry is None else self.entry[:, chosen],
             None if self.regressors is None else self.regressors[chosen],
-            None if self.counts is None else self.counts[chosen],
+            None if self.counts is None else self.counts[:, chosen],
         )
 
     def parts(self, width: int) -> Iterator["Bounds"]:
@@ -109,21 +120,32 @@ class Bounds:
                 kept.append(units[((np.arange(taken) + 0.5) * share).astype(np.int64)])
                 counts.append(np.full(taken, share))
         subsample = self.units(np.concatenate(kept))
-        return replace(subsample, counts=subsample.weights * np.concatenate(counts))
+        return replace(subsample, counts=(subsample.weights * np.concatenate(counts))[None])
 
     def tallied(self) -> "Bounds":
-        """One row, with its identical units counted."""
-        if self.regressors is not None:
+        """With identical units counted, if that leaves fewer columns."""
+        if self.regressors is not None or self.entry is not None:
             return self
-        times = [self.lower, self.upper] + ([] if self.entry is None else [self.entry])
-        kind = np.zeros(self.n, np.int64)
-        for time in times:
-            codes, values = pd.factorize(time[0])
-            kind = pd.factorize(kind * values.size + codes)[0]
-        counts = np.bincount(kind)
-        example = np.empty(counts.size, np.int64)
-        example[kind] = np.arange(self.n)
-        return replace(self.units(example), counts=counts.astype(np.float64))
+        first, kind = distinct_rows(self.lower.ravel(), self.upper.ravel())
+        if first.size >= self.n:
+            return self
+        samples = len(self.lower)
+        cell = kind + first.size * np.arange(samples).repeat(self.n)
+        counts = np.bincount(cell, minlength=samples * first.size).reshape(samples, -1)
+        lower, upper = (np.tile(x.ravel()[first], (samples, 1)) for x in (self.lower, self.upper))
+        return Bounds(lower, upper, counts=counts.astype(np.float64))
+
+
+def distinct_rows(*columns: Floats) -> tuple[Ints, Ints]:
+    """A row of each kind in this table, and the kind of each row."""
+    kind, kinds = np.zeros(columns[0].size, np.int64), 1
+    for column in {id(column): column for column in columns if column.any()}.values():
+        codes, values = pd.factorize(column)
+        kind, distinct = pd.factorize(kind * values.size + codes) if kinds > 1 else (codes, values)
+        kinds = distinct.size
+    first = np.empty(kinds, np.int64)
+    first[kind] = np.arange(kind.size)
+    return first, kind
 
 
 @np.errstate(divide="ignore", over="ignore", under="ignore")

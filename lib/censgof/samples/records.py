@@ -1,17 +1,81 @@
-"""From what was written down to bounds on each lifetime. Nothing else knows how."""
+"""From what was written down to bounds on each lifetime."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from censgof.samples.cells import Cells, ties_matter
 from censgof.samples.columns import check_aligned, flags, refuse, times
 from censgof.samples.removals import censoring_times
-from censgof.samples.rounding import Grid
 from censgof.support.arrays import Flags, Floats, Ints
-from censgof.support.checks import MAX_UNITS, count, number
+from censgof.support.checks import MAX_UNITS, count
 
-MANY_FAILURES = 100  # From so many on, a cell can be spared to avoid a bias.
+WITHDRAWALS = ("spread", "start", "end")
+
+
+class Record(NamedTuple):
+    """Each unit entered at `entry`, and failed after `lower` and by `upper`.
+
+    A censored unit left at `lower`, unless it is known only to have left somewhere in the cell
+    from `left_after` to `left_by`. Its `lower` is then a time in that cell, to stand for it.
+    """
+
+    entry: Floats
+    lower: Floats
+    upper: Floats
+    left_after: Floats
+    left_by: Floats
+
+    @classmethod
+    def of(cls, lower: Floats, upper: Floats, entry: Floats | None = None) -> "Record":
+        return cls(np.zeros(lower.size) if entry is None else entry, lower, upper, lower, lower)
+
+    @property
+    def failed(self) -> Flags:
+        return self.upper < np.inf
+
+    @property
+    def exact(self) -> Flags:
+        return np.asarray(self.lower == self.upper)
+
+    @property
+    def is_spread(self) -> Flags:
+        return self.left_after < self.left_by
+
+    @property
+    def time(self) -> Floats:
+        """Of a failure, or the end of its interval; or else of the censoring."""
+        return np.where(self.failed, self.upper, self.lower)
+
+    def take(self, chosen: Ints | Flags) -> "Record":
+        return Record(*(times[chosen] for times in self))
+
+    def in_cells(self, cells: Cells) -> "Record":
+        """With each rounded time as the cell that it stands for."""
+        start, end = cells.cell(self.time)
+        in_cell = self.exact | (~self.failed & cells.holds(self.time))
+        lower = np.where(in_cell, np.where(self.failed, start, (start + end) / 2), self.lower)
+        upper = np.where(self.exact, end, self.upper)
+        is_spread = in_cell & ~self.failed
+        left = np.where(is_spread, start, lower), np.where(is_spread, end, lower)
+
+        # A detection limit may apply to the true value or to the rounded one. The values below it
+        # and those in the first cell above it are therefore one cell.
+        first_end = end[self.exact].min(initial=np.inf)
+        is_below = (self.lower == 0) & (upper < first_end) & ~self.exact
+        if self.exact.any() and is_below.any():
+            lower = np.where(upper <= first_end, 0.0, lower)
+            upper = np.where(is_below, first_end, upper)
+        return Record(self.entry, lower, upper, *left)
+
+
+def withdrawn(record: Record, way: str) -> Record:
+    """With the units that left somewhere in a cell leaving it in this way."""
+    if way == "spread":
+        return record
+    times = {"start": record.left_after, "end": record.left_by}.get(way, record.lower)
+    return Record.of(np.where(record.is_spread, times, record.lower), record.upper, record.entry)
 
 
 def flagged_bounds(time: ArrayLike, event: ArrayLike | None, side: str) -> tuple[Floats, Floats]:
@@ -32,10 +96,7 @@ def stated_bounds(lower: ArrayLike, upper: ArrayLike) -> tuple[Floats, Floats]:
     return earliest, latest
 
 
-def life_table_bounds(
-    edges: ArrayLike, failed: ArrayLike, withdrawn: ArrayLike, survived: int, share: float
-) -> tuple[Floats, Floats]:
-    """A unit that is withdrawn is put this share of the way through its interval."""
+def life_table(edges: ArrayLike, failed: ArrayLike, withdrawn: ArrayLike, survived: int) -> Record:
     ends = times("edges", edges)
     why = "not above the edge before it. Give the edges in order."
     refuse(np.diff(ends, prepend=-1) <= 0, ends, "edges", why)
@@ -48,9 +109,12 @@ def life_table_bounds(
     given = [*np.asarray(failed).tolist(), *np.asarray(withdrawn).tolist(), survived]
     units = [count("A count of the life table", value, 0, MAX_UNITS) for value in given]
     count("The life table's total", sum(units), 1, MAX_UNITS)
-    lower = np.concatenate([starts, (1 - share) * starts + share * stops, ends[-1:]])
+    lower = np.concatenate([starts, (starts + stops) / 2, ends[-1:]])
     upper = np.append(stops, np.full(ends.size, np.inf))
-    return np.repeat(lower, units), np.repeat(upper, units)
+    left_after = np.concatenate([starts, ends])
+    left_by = np.concatenate([starts, stops, ends[-1:]])
+    kinds = Record(np.zeros(lower.size), lower, upper, left_after, left_by)
+    return kinds.take(np.repeat(np.arange(lower.size), units))
 
 
 def scipy_bounds(data: Any) -> tuple[Floats, Floats]:
@@ -61,58 +125,52 @@ def scipy_bounds(data: Any) -> tuple[Floats, Floats]:
     return stated_bounds(lower, upper)
 
 
-def entry_times(entry: ArrayLike, lower: Floats, upper: Floats, grid: Grid | None) -> Floats:
-    """When each unit came under observation. On a grid, that is the end of its cell."""
+def entry_times(entry: ArrayLike, record: Record, slack: float) -> Floats:
+    """An exact entry may follow a rounded exit by the `slack`."""
     entered = times("entry", entry)
-    left_censored = (lower == 0) & np.isfinite(upper)
-    last_seen = np.where(left_censored, upper, lower)
-    if grid is not None:
-        last_seen = np.maximum(last_seen, grid.cell(last_seen)[1])
+    last_seen = np.where(record.lower == 0, record.time, record.lower)
     why = (
         "after the unit's exit or lower bound. Measure both from the same origin, such as birth, "
         "or correct the row."
     )
-    refuse(entered > last_seen, entered, "entry", why)
-    return entered if grid is None else grid.entered(entered)
+    refuse(entered > last_seen + slack, entered, "entry", why)
+    return entered
 
 
-def type_one_limit(
-    time: Floats, failed: Flags, limit: float | None, grid: Grid | None
-) -> tuple[float, list[str]]:
-    """When a Type-I test ended, and a note if that is later than its records say."""
-    if limit is None and failed.all():
-        raise ValueError("No unit is censored, so the Type-I limit is unknown. Give limit.")
-    end = float(time[~failed].max()) if limit is None else number("limit", limit)
-    if end == 0:
-        raise ValueError("The censored units are recorded at 0. Give the true limit.")
-
-    if grid is None:
-        return end, []
-    low, high = grid.cell(time)
-    unwatched = failed & (low >= end * (1 - 1e-12)) & np.isclose(time, end, rtol=1e-12, atol=0)
-    if not unwatched.any():
-        return end, []
-    end = float(high[unwatched][0])  # Rounded down, so the limit was rounded down too.
-    return end, [
-        "Times are rounded down and a failure is recorded at the limit, so the test ran on "
-        f"through that step. The limit is taken as {end:g}."
-    ]
+def check_zeros(record: Record, rounding: str | None, resolution: float | None) -> None:
+    """A failure at 0 was rounded. Ties show that too; without them, the user must say so."""
+    zero = record.upper == 0
+    if not zero.any() or (resolution is not None and rounding != "none"):
+        return
+    is_tied = np.unique(record.time).size < record.time.size
+    if rounding in ("nearest", "down") or (rounding is None and is_tied):
+        return
+    why = (
+        "but a lifetime cannot be zero. If times were rounded, give their resolution "
+        "(--resolution), or rounding 'down' or 'nearest' (--rounding)."
+    )
+    refuse(zero, record.time, "time", why)
 
 
-def check_plan(
-    removals: Ints, limit: float | None, time: Floats, failed: Flags, grid: Grid | None
-) -> None:
+def widest_rounding(record: Record, rounding: str | None, resolution: float | None) -> float:
+    """How far the last failure times may be from the true ones."""
+    if resolution is not None or rounding == "none":
+        return resolution or 0.0
+    marks = np.unique(record.upper[record.exact])
+    is_rounded = marks.size > 1 and ties_matter(record.entry, record.lower, record.upper)
+    return float(marks[-1] - marks[-2]) if is_rounded else 0.0
+
+
+def check_plan(removals: Ints, limit: float | None, record: Record, slack: float) -> None:
     """Refuse a record that this life test could not have given."""
+    time, failed = record.time, record.failed
     if time.size != (planned := removals.size + removals.sum()):
         raise ValueError(
             f"The plan's failures and removals add up to {planned:,} units, but the sample has "
             f"{time.size:,}. Correct the removals."
         )
-    if grid is not None and limit is not None:  # The limit may be recorded anywhere in its cell.
-        low, high = grid.cell(time)
-        began_in_time = low < limit * (1 - 1e-12)
-        in_last_cell = (low <= limit) & (limit <= high * (1 + 1e-12))
-        time = np.where(in_last_cell & (began_in_time | ~failed), limit, time)
+    if limit is not None:  # The limit may be recorded anywhere in its cell.
+        time = np.where(np.abs(time - limit) <= slack * (1 + 1e-9), limit, time)
     censored = np.flatnonzero(~failed)
     censored = censored[np.argsort(time[censored], kind="stable")]
     expected = np.minimum(time, limit or np.inf)
@@ -122,45 +180,4 @@ def check_plan(
         "but a life test with these failures would have censored that unit at "
         f"{expected[wrong.argmax()]:g}. Correct the row, or use design 'random'."
     )
-    refuse(wrong, time, "time", why)
-
-
-def rounded_bounds(
-    lower: Floats, upper: Floats, grid: Grid, removals: Ints | None, limit: float | None
-) -> tuple[Floats, Floats]:
-    """A rounded failure happened somewhere in its cell, and before observation ended."""
-    failed, exact = np.isfinite(upper), lower == upper
-    time = np.where(failed, upper, lower)
-    why = (
-        f"not a multiple of the resolution {grid.step:g}. Give the step that the failure times "
-        "were recorded to, in their own unit."
-    )
-    refuse(exact & ~grid.holds(time), time, "time", why)
-
-    placed = grid.place(time, failed)
-    end = limit or np.inf
-    censored = np.flatnonzero(~failed)
-    if removals is not None:
-        censored = censored[np.argsort(time[censored], kind="stable")]
-        placed = np.minimum(placed, end)
-        placed[censored] = censoring_times(removals, limit, np.sort(placed[failed]))
-    if removals is None and (time[censored] < time.max()).any():  # Units leave all along.
-        placed[censored] = grid.withdrawn(time[censored])
-    elif removals is not None and _stops_in_a_crowded_cell(removals, time[failed], grid):
-        end = np.inf  # The last cell stays whole, so the life table sees that its end is unknown.
-    elif (placed[censored] == placed.max()).any():
-        end = placed.max()
-
-    low, high = grid.cell(time)
-    lower = np.select([exact, ~failed], [low, placed], lower)
-    upper = np.where(exact, np.minimum(high, end), upper)
-    return lower, upper
-
-
-def _stops_in_a_crowded_cell(removals: Ints, failures: Floats, grid: Grid) -> bool:
-    """Whether it matters, beside chance, where in its cell the failure that ended the test lay."""
-    stops_at_a_failure = failures.size == removals.size and removals[-1] > 0
-    in_last_two_cells = (failures > failures.max() - 1.5 * grid.step).sum()
-    is_crowded = failures.size >= MANY_FAILURES and in_last_two_cells > np.sqrt(failures.size)
-    has_other_cells = in_last_two_cells < failures.size
-    return bool(stops_at_a_failure and is_crowded and has_other_cells)
+    refuse(wrong, record.time, "time", why)

@@ -16,11 +16,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from censgof.samples import records
+from censgof.samples.cells import ROUNDINGS, Grid, Partition
 from censgof.samples.columns import check_aligned, refuse, times
 from censgof.samples.covariates import as_frame
+from censgof.samples.records import WITHDRAWALS, Record
 from censgof.samples.removals import censoring_times
-from censgof.samples.rounding import ROUNDINGS, WITHDRAWALS, Grid
-from censgof.support.arrays import Flags, Floats, Ints
+from censgof.support.arrays import Flags, Ints
 from censgof.support.checks import MAX_UNITS, count, counted, number, one_of
 
 DESIGNS = ("random", "type-1", "type-2")
@@ -47,7 +48,7 @@ class Sample:
         True or 1 for a failure at that time, False or 0 for a censored unit. Left out: all failed.
     entry : array_like, optional
         When each unit came under observation, if one that failed sooner would never have been
-        seen. With a `resolution`, a unit counts from the end of the cell in which it entered.
+        seen. Among rounded times, a unit counts from the end of the cell in which it entered.
     covariates : DataFrame or dict, optional
         A row for each unit. Columns that are not numbers are categories.
     side : {"right", "left"}
@@ -58,12 +59,14 @@ class Sample:
     limit : float, optional
         The end of a Type-I test. Left out: the time of the censored units.
     resolution : float, optional
-        The step of the grid that times were recorded on. With it, a time of 0 is valid.
-    rounding : {"nearest", "up", "down"}
-        How times were put on that grid.
-    withdrawal : {"spread", "start", "end"}
-        When censored units left their cell of the grid: all through it, or at one of its ends, as
-        at a monthly renewal. The data cannot tell.
+        The step of the grid that times were recorded on. Left out: where ties matter, the failure
+        times themselves mark the cells of time. A time of 0 is valid among rounded or tied times.
+    rounding : {"nearest", "up", "down", "none"}, optional
+        How times were put on that grid. "none" takes them as exact, however they are tied. Left
+        out: unknown, so a model is rejected only if it is under every rounding.
+    withdrawal : {"spread", "start", "end"}, optional
+        When censored units left their cell of time: all through it, or at one of its ends, as at a
+        monthly renewal. Left out: unknown, likewise.
     notes : iterable of str
         Where the data came from. `censgof.read` says here how it read a file.
     time_name : str, optional
@@ -73,7 +76,7 @@ class Sample:
     ----------
     entry, lower, upper : ndarray
         Each unit entered at `entry`, and failed after `lower` and by `upper`. Equal bounds are an
-        exact failure.
+        exact failure. With a `resolution` and a `rounding`, they are those of a failure's cell.
     time, event : ndarray
         The time as recorded (of an interval, its end), and whether the unit is known to fail.
     n, events : int
@@ -82,7 +85,7 @@ class Sample:
         "random", the kind of its `plan`, or "interval" if a unit is left- or interval-censored.
     plan : Plan or None
     covariates : DataFrame or None
-    limit, resolution, rounding, notes, time_name
+    limit, resolution, rounding, withdrawal, notes, time_name
         As given or found.
 
     Examples
@@ -100,7 +103,11 @@ class Sample:
 
     design: str = "random"
     plan: Plan | None = None
-    grid: Grid | None = None
+    resolution: float | None = None
+    rounding: str | None = None
+    withdrawal: str | None = None
+    exact_limit: float | None = None  # The limit, unless it is read off times that may be rounded
+    table_cells: Partition | None = None  # Those of a life table
 
     def __init__(
         self,
@@ -113,8 +120,8 @@ class Sample:
         design: str | Plan = "random",
         limit: float | None = None,
         resolution: float | None = None,
-        rounding: str = "nearest",
-        withdrawal: str = "spread",
+        rounding: str | None = None,
+        withdrawal: str | None = None,
         notes: Iterable[str] = (),
         time_name: str | None = None,
     ) -> None:
@@ -122,7 +129,7 @@ class Sample:
             self.design, self.plan = design.kind, design
         else:
             self.design = one_of("design", design, DESIGNS)
-        self.grid = _grid(resolution, rounding, withdrawal)
+        self._declare(resolution, rounding, withdrawal)
         self.notes = tuple(notes)
         self.time_name = _name(time, time_name)
         if limit is not None and (self.design != "type-1" or self.plan is not None):
@@ -136,7 +143,7 @@ class Sample:
             lower, upper = records.flagged_bounds(time, event, side)
         frame = as_frame(covariates)
         check_aligned(time=time, entry=entry, covariates=_rows(covariates, frame))
-        self._observe(lower, upper, entry, frame, limit)
+        self._observe(Record.of(lower, upper), entry, frame, limit)
 
     @classmethod
     def from_bounds(
@@ -146,6 +153,7 @@ class Sample:
         entry: ArrayLike | None = None,
         covariates: Any = None,
         *,
+        rounding: str | None = None,
         notes: Iterable[str] = (),
         time_name: str | None = None,
     ) -> Sample:
@@ -156,7 +164,7 @@ class Sample:
         lower, upper : array_like
             Equal bounds are an exact failure. A lower bound of 0 or NaN is left censoring, and an
             upper bound of infinity or NaN is right censoring.
-        entry, covariates, notes, time_name
+        entry, covariates, rounding, notes, time_name
             As for `Sample`.
 
         Returns
@@ -170,12 +178,13 @@ class Sample:
         Sample of 3 units: 1 failed at a known time, 1 interval-censored, 1 right-censored
         """
         sample = cls.__new__(cls)
+        sample._declare(None, rounding, None)
         sample.notes = tuple(notes)
         sample.time_name = _name(None, time_name)
         earliest, latest = records.stated_bounds(lower, upper)
         frame = as_frame(covariates)
         check_aligned(lower=lower, entry=entry, covariates=_rows(covariates, frame))
-        sample._observe(earliest, latest, entry, frame)
+        sample._observe(Record.of(earliest, latest), entry, frame)
         return sample
 
     @classmethod
@@ -186,7 +195,7 @@ class Sample:
         withdrawn: ArrayLike,
         survived: int = 0,
         *,
-        withdrawal: str = "spread",
+        withdrawal: str | None = None,
     ) -> Sample:
         """The sample behind counts by interval. The intervals may be uneven.
 
@@ -198,8 +207,8 @@ class Sample:
             For each interval, the units that failed in it and those that were censored in it.
         survived : int
             The units still working at the last edge.
-        withdrawal : {"spread", "start", "end"}
-            When censored units left their interval.
+        withdrawal : {"spread", "start", "end"}, optional
+            When censored units left their interval. Left out: unknown, as for `Sample`.
 
         Returns
         -------
@@ -211,10 +220,13 @@ class Sample:
         >>> censgof.Sample.from_life_table([0, 1, 2, 5], [30, 20, 25], [5, 8, 12], survived=50)
         Sample of 150 units: 30 left-censored, 45 interval-censored, 75 right-censored
         """
-        share = WITHDRAWALS[one_of("withdrawal", withdrawal, WITHDRAWALS)]
-        return cls.from_bounds(
-            *records.life_table_bounds(edges, failed, withdrawn, survived, share)
-        )
+        record = records.life_table(edges, failed, withdrawn, survived)
+        sample = cls.__new__(cls)
+        sample._declare(None, None, withdrawal)
+        sample.notes, sample.time_name = (), _name(None, None)
+        sample.table_cells = Partition.between(times("edges", edges))
+        sample._observe(record, None, None)
+        return sample
 
     @property
     def limit(self) -> float | None:
@@ -231,31 +243,30 @@ class Sample:
         return int(self.event.sum())
 
     @property
-    def resolution(self) -> float | None:
-        return None if self.grid is None else self.grid.step
+    def grid(self) -> Grid | None:
+        """The cells of the recorded times, if they are known.
+
+        :meta private:
+        """
+        if self.resolution is None or self.rounding is None:
+            return None
+        return Grid(self.resolution, self.rounding)
 
     @property
-    def rounding(self) -> str:
-        return "nearest" if self.grid is None else self.grid.rounding
+    def beyond_right_censoring(self) -> str:
+        """What the sample has that Kaplan-Meier weights do not allow, if anything.
 
-    @property
-    def obstacle_to_resampling(self) -> str:
-        """What the sample has that no bootstrap of ours can imitate, if anything."""
+        :meta private:
+        """
         if self.design == "interval":
             return "left or interval censoring"
-        if self.entry.any():
-            return "delayed entry"
-        if self.covariates is not None and self.grid is not None:
-            return "covariates and rounded times"
-        if self.covariates is not None and self.design == "progressive":
-            return "covariates and progressive removals"
-        return ""
+        return "delayed entry" if self.entry.any() else ""
 
     def censor_at(self, limit: float) -> Sample:
         """The Type-I sample of a test that ended at time `limit`.
 
-        Rounded times do not tell who failed before a limit inside a cell of their grid, so there
-        the limit moves to the nearest boundary between cells.
+        Rounded times do not tell who failed before a limit inside a cell of their grid, so on a
+        known grid the limit moves to the nearest boundary between cells.
 
         Parameters
         ----------
@@ -273,8 +284,11 @@ class Sample:
         """
         limit, time = number("limit", limit), self.time
         if self.grid is not None:
-            limit, time = self.grid.boundary_near(limit), self.grid.middle(time)
-        return self._stopped(limit, self.event & (time <= limit), "type-1")
+            limit, time = self.grid.boundary_near(limit), np.mean(self.grid.cell(time), axis=0)
+        cut = self._stopped(limit, self.event & (time <= limit), "type-1")
+        if self.grid is None:  # If times were rounded, the cut was made among the rounded ones.
+            cut.exact_limit = None
+        return cut
 
     def censor_after(self, failures: int) -> Sample:
         """The Type-II sample of a test that ended at that many failures.
@@ -299,9 +313,9 @@ class Sample:
         return self._stopped(self.time[first[-1]], np.isin(np.arange(self.n), first), "type-2")
 
     def _stopped(self, end: float, event: Flags, design: str) -> Sample:
-        if self.design == "interval" or self.entry.any():
+        if self.beyond_right_censoring:
             raise ValueError(
-                f"A sample with {self.obstacle_to_resampling} cannot be cut to a {design} test, in "
+                f"A sample with {self.beyond_right_censoring} cannot be cut to a {design} test, in "
                 "which every unit is watched from time 0. Test it whole."
             )
         last_seen = self.time if self.grid is None else self.grid.cell(self.time)[1]
@@ -311,7 +325,7 @@ class Sample:
                 "allow. Test the sample whole, or cut it before its first censored unit."
             )
         return Sample(
-            np.minimum(self.time, end),
+            np.where(event, self.time, end),
             event,
             covariates=self.covariates,
             design=design,
@@ -322,71 +336,92 @@ class Sample:
             time_name=self.time_name,
         )
 
+    def _declare(
+        self, resolution: float | None, rounding: str | None, withdrawal: str | None
+    ) -> None:
+        if resolution is not None:
+            self.resolution = number("resolution", resolution)
+        if rounding is not None:
+            self.rounding = one_of("rounding", rounding, [*ROUNDINGS, "none"])
+        if withdrawal is not None:
+            self.withdrawal = one_of("withdrawal", withdrawal, WITHDRAWALS)
+        if self.rounding == "none" and (resolution or withdrawal):
+            raise ValueError(
+                "rounding 'none' takes every time as exact. Leave resolution and withdrawal out."
+            )
+
     def _observe(
         self,
-        lower: Floats,
-        upper: Floats,
+        record: Record,
         entry: ArrayLike | None,
         covariates: pd.DataFrame | None,
         limit: float | None = None,
     ) -> None:
-        """Take in the bounds as they were recorded, and keep them as they are meant."""
-        failed = np.isfinite(upper)
-        time = np.where(failed, upper, lower)
-        self._check_design(time, failed, lower < upper, limit)
-
-        entered = np.zeros(time.size)
-        if entry is not None:
-            entered = records.entry_times(entry, lower, upper, self.grid)
-        if self.grid is not None:
-            removals = None if self.plan is None else self.plan._counts
-            lower, upper = records.rounded_bounds(lower, upper, self.grid, removals, self.limit)
-        lower = np.maximum(lower, entered)
-
-        kept = np.where(failed, upper, lower) > entered
-        if not kept.all():
-            self._note_idle_units(~kept, failed, entered)
-        self.time, self.event = _frozen(time[kept]), _frozen(failed[kept])
-        self.entry = _frozen(entered[kept])
-        self.lower, self.upper = _frozen(lower[kept]), _frozen(upper[kept])
-        self.covariates = None if covariates is None else covariates[kept].reset_index(drop=True)
-
-    def _check_design(
-        self, time: Floats, failed: Flags, inexact: Flags, limit: float | None
-    ) -> None:
-        if self.grid is None:
-            why = "but a lifetime cannot be zero. If times were rounded, give their resolution "
-            refuse(failed & (time == 0), time, "time", why + "(--resolution).")
-        if not failed.any():
-            raise ValueError(
-                "The sample has no failure, so it says nothing of the lifetimes' shape. Check that "
-                "the event code is 1 for a failure, or observe for longer."
-            )
-        if (failed & inexact).any():
+        """Check the record, and keep the units that say something."""
+        self._check_times(record)
+        if (record.failed & ~record.exact).any():
             if self.design != "random":
                 raise ValueError(
                     f"A {self.design} test has no left or interval censoring. Leave design out."
                 )
             self.design = "interval"
         elif self.design != "random":
-            self.plan = self.plan or self._plan_of(time, failed, limit)
-            records.check_plan(self.plan._counts, self.limit, time, failed, self.grid)
+            self._check_plan(record, limit)
 
-    def _plan_of(self, time: Floats, failed: Flags, limit: float | None) -> Plan:
-        """The plan of a design that was given by name."""
-        if self.design == "type-2":
-            return stopped_plan(time.size, int(failed.sum()))
-        limit, notes = records.type_one_limit(time, failed, limit, self.grid)
-        self.notes += tuple(notes)
-        return stopped_plan(time.size, time.size, limit)
+        if entry is not None:
+            entered = records.entry_times(entry, record, self.resolution or 0.0)
+            lower = np.maximum(record.lower, np.minimum(entered, record.time))
+            record = Record.of(lower, record.upper, entered)
+        kept = record.time > record.entry
+        if not record.entry.any() and (self.resolution or not record.upper.all()):
+            kept |= record.failed | (self.rounding != "up")  # A 0 stands for the first cell.
+        if not kept.all():
+            self._note_idle_units(~kept, record)
+            record = record.take(kept)
+        self.record = record
+        self.covariates = None if covariates is None else covariates[kept].reset_index(drop=True)
 
-    def _note_idle_units(self, idle: Flags, failed: Flags, entry: Floats) -> None:
+        meant = record if self.grid is None else record.in_cells(self.grid)
+        meant = records.withdrawn(meant, self.withdrawal or "spread")
+        self.time, self.event = _frozen(record.time), _frozen(record.failed)
+        self.entry = _frozen(record.entry)
+        self.lower, self.upper = _frozen(meant.lower), _frozen(meant.upper)
+
+    def _check_times(self, record: Record) -> None:
+        records.check_zeros(record, self.rounding, self.resolution)
+        if not record.failed.any():
+            raise ValueError(
+                "The sample has no failure, so it says nothing of the lifetimes' shape. Check that "
+                "the event code is 1 for a failure, or observe for longer."
+            )
+        if self.resolution is not None:
+            on_grid = Grid(self.resolution, "nearest").holds(record.time)
+            why = (
+                f"not a multiple of the resolution {self.resolution:g}. Give the step that the "
+                "failure times were recorded to, in their own unit, or leave resolution out."
+            )
+            refuse(record.exact & ~on_grid, record.time, "time", why)
+
+    def _check_plan(self, record: Record, limit: float | None) -> None:
+        """A design that was given by name gets its plan here."""
+        n, failures = record.time.size, int(record.failed.sum())
+        is_stated = self.plan is not None or limit is not None
+        if self.plan is None and self.design == "type-2":
+            self.plan = stopped_plan(n, failures)
+        elif self.plan is None:
+            self.plan = stopped_plan(n, n, _type_one_limit(record, limit))
+        ran_to_limit = self.design == "type-1" or failures < len(self.plan.removals)
+        if is_stated and ran_to_limit and self.design != "progressive":
+            self.exact_limit = self.limit
+        slack = records.widest_rounding(record, self.rounding, self.resolution)
+        records.check_plan(self.plan._counts, self.limit, record, slack)
+
+    def _note_idle_units(self, idle: Flags, record: Record) -> None:
         """A unit that was at risk for no time at all says nothing of its lifetime."""
-        if not failed[~idle].any():
+        if not record.failed[~idle].any():
             raise ValueError("Every failure is at its unit's entry. Check the entry times.")
-        reason = "left as they entered" if self.grid is None else "left in their cell of entry"
-        if not entry[idle].any():
-            reason = "were censored at time 0"
+        has_entry = record.entry[idle].any() or record.failed[idle].any()
+        reason = "left as they entered" if has_entry else "were censored at time 0"
         units = f"{idle.sum():,} of {idle.size:,} units"
         self.notes += (f"Left out {units}, which {reason} and carry no information.",)
         warnings.warn(self.notes[-1], RowsLeftOutWarning, stacklevel=4)
@@ -396,8 +431,10 @@ class Sample:
 
     def __str__(self) -> str:
         parts = [f"{counted(self.n, 'unit')}: {self._tally()}"]
-        if self.grid is not None:
-            parts.append(f"times {self.grid}")
+        if self.resolution is not None:
+            way = {None: "to a", "nearest": "to the nearest"}.get(self.rounding)
+            way = way or f"{self.rounding} to a"
+            parts.append(f"times rounded {way} multiple of {self.resolution:g}")
         if self.entry.any():
             parts.append(f"{np.count_nonzero(self.entry):,} entered late")
         if self.covariates is not None:
@@ -544,16 +581,14 @@ def as_sample(sample: Sample) -> Sample:
     )
 
 
-def _grid(resolution: float | None, rounding: str, withdrawal: str) -> Grid | None:
-    rounding = one_of("rounding", rounding, ROUNDINGS)
-    withdrawal = one_of("withdrawal", withdrawal, WITHDRAWALS)
-    if resolution is not None:
-        return Grid(number("resolution", resolution), rounding, withdrawal)
-    if rounding != "nearest":
-        raise ValueError(f"rounding is {rounding!r}, but to what step? Give resolution too.")
-    if withdrawal != "spread":
-        raise ValueError(f"withdrawal is {withdrawal!r}, but of what cells? Give resolution too.")
-    return None
+def _type_one_limit(record: Record, limit: float | None) -> float:
+    if limit is not None:
+        return number("limit", limit)
+    if record.failed.all():
+        raise ValueError("No unit is censored, so the Type-I limit is unknown. Give limit.")
+    if not record.lower[~record.failed].any():
+        raise ValueError("The censored units are recorded at 0. Give the true limit.")
+    return float(record.lower[~record.failed].max())
 
 
 def _name(time: object, given: str | None) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,12 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from censgof.cautions import warn
 from censgof.inference.pvalues import tails
-from censgof.simulation.cells import grid, run_cells, running_into, save_table
-from censgof.simulation.experiment import Experiment, Simulated
+from censgof.simulation.grid import grid
+from censgof.simulation.members import is_null
 from censgof.simulation.rejections import Row, critical_ranks
-from censgof.statistics import Choice
+from censgof.simulation.runner import Runner
+from censgof.simulation.setting import Setting
+from censgof.simulation.simulating import Simulated
 from censgof.statistics.statistic import Rejects
 from censgof.support.arrays import Floats
 from censgof.support.streams import Seed
@@ -25,22 +25,12 @@ def critical_values(
     family: Any,
     *,
     lifetime: Any,
-    n: Any = None,
-    censoring: Any = "none",
-    censored_share: Any = None,
-    limit: Any = None,
-    failures: Any = None,
-    resolution: Any = None,
-    rounding: Any = None,
-    statistics: Choice = None,
-    params: Any = None,
-    tail: Any = None,
-    alpha: Any = 0.05,
     n_samples: int = 100_000,
     out: str | PathLike[str] | None = None,
     rng: Seed = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    **settings: Any,
 ) -> pd.DataFrame:
     """The values that a share `alpha` of samples from the null hypothesis go beyond.
 
@@ -48,14 +38,12 @@ def critical_values(
 
     Parameters
     ----------
-    family, lifetime, n, censoring, censored_share, limit, failures
-        As in `power_study`. `lifetime` is to be a member of `family`.
-    resolution, rounding, statistics, params, tail, alpha, n_samples
-        As in `power_study`.
+    family, lifetime, n_samples
+        As in `power_study`. `lifetime` must be a member of `family`.
     out : path, optional
         A folder for critical_values.csv, and for the saved results that let a run resume.
-    rng, workers, scheduler
-        As in `power_study`.
+    rng, workers, scheduler, **settings
+        As in `power_study`, but for `observation`, `calibration` and `n_resamples`.
 
     Returns
     -------
@@ -74,27 +62,25 @@ def critical_values(
         n  alpha  critical_value
     0  20   0.05            0.23
     """
-    arguments = locals()
-    cells = grid(arguments, calibrated=False)
-    warn(
-        f"In the setting {cell.name} the lifetime does not follow the null hypothesis, so its "
-        "quantiles are no critical values. Give a member of the family as lifetime."
-        for cell in [cell for cell in cells if not cell.experiments[0].is_null][:1]
-    )
-    with running_into(out, "critical_values", arguments) as runner:
-        rows, attrs = run_cells(cells, replace(runner, summary=_critical_rows))
-        table = pd.DataFrame({**cell.keys, **row, "seed": runner.seed} for cell, _, row in rows)
-        table.attrs.update(attrs)
-        if out is not None:
-            save_table(table, Path(out) / "critical_values.csv", {})
-    return table
+    for name in settings.keys() & {"observation", "calibration", "n_resamples"}:
+        raise ValueError(f"Critical values have no {name}. Leave it out.")
+    arguments = {"family": family, "lifetime": lifetime, "n_samples": n_samples, **settings}
+    checked = grid(arguments, is_calibrated=False)
+    for setting in checked:
+        if not is_null(setting):
+            raise ValueError(
+                f"In the setting {setting.name} the lifetime does not follow the null hypothesis, "
+                "so its quantiles are no critical values. Give a member of the family as lifetime."
+            )
+    path = None if out is None else Path(out, "critical_values.csv")
+    return Runner(rng, workers, scheduler, path, _critical_rows).run(checked)
 
 
-def _critical_rows(experiment: Experiment, simulated: Simulated) -> list[list[Row]]:
+def _critical_rows(setting: Setting, simulated: Simulated) -> list[list[Row]]:
     run = {"n_samples": len(simulated.observed), "n_redrawn": simulated.redrawn}
     return [
-        [_critical_row(values, test.rejects, alpha) | run for alpha in experiment.levels]
-        for test, values in zip(experiment.tests, simulated.observed.T, strict=True)
+        [_critical_row(values, test.rejects, alpha) | run for alpha in setting.levels]
+        for test, values in zip(setting.tests, simulated.observed.T, strict=True)
     ]
 
 

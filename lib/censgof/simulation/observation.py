@@ -1,6 +1,6 @@
 """How units are observed, beyond right censoring: late entry, inspections, limits and covariates.
 
-A label such as "entry(0.3) + visits(6)" names the parts. The scenario's censoring ends each unit's
+A label such as "entry(0.3) + visits(6)" names the parts. The setting's censoring ends each unit's
 follow-up, which counts from its entry, so every design can be given the same censored share.
 """
 
@@ -13,12 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from censgof.samples.bounds import Bounds
-from censgof.samples.rounding import Grid
-from censgof.samples.sample import Sample
+from censgof.samples.records import Record
 from censgof.simulation.censoring import censoring_parameter, log_time_for_share
-from censgof.simulation.laws import Draw, Law, Shape, spelled
-from censgof.support.arrays import Flags, Floats
+from censgof.simulation.laws import Law, Shape, spelled
+from censgof.support.arrays import Floats
 from censgof.support.checks import count, number, one_of
 from censgof.support.streams import stream
 
@@ -54,19 +52,16 @@ class Observation:
         return any(getattr(self, name) for name in _INSPECTIONS)
 
     def draw_covariates(self, rng: np.random.Generator, n: int) -> Floats:
-        """A row for each unit. The samples of a block share them."""
+        """A row for each unit."""
         X = rng.standard_normal((n, len(self.covariates)))
         X[:, :1] = np.arange(n)[:, None] % 2 - 0.5
         return X
 
-    def draw(
-        self, law: Law, X: Floats, log_follow_up: Draw, rng: np.random.Generator, samples: int
-    ) -> Bounds:
-        """Samples of the lifetimes that `law` gives a unit with average covariates."""
-        shape = samples, len(X)
-        entry, lifetime = self.enrol(law, X, rng, shape)
-        end = entry + np.exp(log_follow_up(rng, shape))
-        lower, upper = entry, np.full(shape, np.inf)
+    def draw(self, law: Law, X: Floats, follow_up: Floats, rng: np.random.Generator) -> Record:
+        """One sample of the lifetimes that `law` gives a unit with average covariates."""
+        entry, lifetime = self.enrol(law, X, rng, follow_up.shape)
+        end = entry + follow_up
+        lower, upper = entry, np.full(end.shape, np.inf)
         for time in self._inspections(law, rng, entry, end):
             lower = np.where(time < lifetime, np.maximum(lower, time), lower)
             upper = np.where(time < lifetime, upper, np.minimum(upper, time))
@@ -74,8 +69,7 @@ class Observation:
             watched = upper == np.inf
             lower = np.where(watched, np.minimum(lifetime, end), lower)
             upper = np.where(watched & (lifetime <= end), lifetime, upper)
-        log_entry = np.log(entry) if self.entry else None
-        return Bounds(np.log(lower), np.log(upper), log_entry, standardised(X))
+        return Record.of(lower[0], upper[0], entry[0])
 
     def enrol(
         self, law: Law, X: Floats, rng: np.random.Generator, shape: Shape
@@ -90,16 +84,6 @@ class Observation:
                 lifetime[unseen] = law.draw(rng, (1, int(unseen.sum())))[0]
         stretch = np.exp(X @ self.covariates)  # Of a unit's whole clock, its entry included
         return entry * stretch, lifetime * stretch
-
-    def record(self, bounds: Bounds, grid: Grid, **options: Any) -> Sample:
-        """One sample of exact times, as it is written down on a grid."""
-        entry = None if bounds.entry is None else grid.record(np.exp(bounds.entry[0]))
-        time = grid.record(np.exp(bounds.lower[0]))
-        if "resolution" not in options:  # A 0 then has to become something else.
-            time = np.maximum(time, grid.step / 2)
-        return _Unannounced(
-            time, bounds.failed[0], entry=entry, covariates=bounds.regressors, **options
-        )
 
     def _inspections(
         self, law: Law, rng: np.random.Generator, entry: Floats, end: Floats
@@ -116,18 +100,6 @@ class Observation:
             yield np.minimum(entry + time, end)
         if self.inspects:
             yield end
-
-
-class _Unannounced(Sample):
-    """A simulated sample needs no warning of the units that it leaves out."""
-
-    def _note_idle_units(self, idle: Flags, failed: Flags, entry: Floats) -> None:
-        if not failed[~idle].any():
-            raise ValueError("No failure is left.")
-
-
-def standardised(X: Floats) -> Floats | None:
-    return (X - X.mean(axis=0)) / X.std(axis=0, ddof=1) if X.size else None
 
 
 def observation_of(label: object) -> Observation | None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -13,11 +12,12 @@ from scipy.special import ndtri
 from censgof.cautions import warn
 from censgof.samples.removals import stretched
 from censgof.samples.sample import Plan
-from censgof.simulation.cells import grid
-from censgof.simulation.experiment import Experiment
+from censgof.simulation.grid import one_setting
+from censgof.simulation.members import is_null
 from censgof.simulation.rejections import Row
 from censgof.simulation.runner import Runner
-from censgof.statistics import Choice
+from censgof.simulation.sampling import simulated_share
+from censgof.simulation.setting import Setting
 from censgof.support.checks import MAX_UNITS, count, number
 from censgof.support.streams import Seed, seed_from
 
@@ -65,23 +65,12 @@ def sample_size(
     *,
     lifetime: Any,
     power: float = 0.8,
-    alpha: float = 0.05,
-    censoring: Any = "none",
-    censored_share: float | None = None,
-    limit: float | None = None,
-    resolution: float | None = None,
-    rounding: str | None = None,
-    observation: str | None = None,
-    statistics: Choice = None,
-    params: Mapping[str, float] | None = None,
-    tail: str | None = None,
-    calibration: str | None = None,
     n_samples: int = 2_000,
-    n_resamples: int | None = None,
     max_n: int = 5_000,
     rng: Seed = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    **settings: Any,
 ) -> SampleSize:
     """The number of units with which one statistic reaches a power.
 
@@ -93,15 +82,13 @@ def sample_size(
         As in `power`.
     power : float
         The share of samples that are to be rejected.
-    alpha, censoring, censored_share, limit, resolution, rounding, observation
-        As in `power`. A `Plan` is stretched to each size: it keeps its limit, its share of
-        failures, and the shares of its removals that come by each share of the failures.
-    statistics, params, tail, calibration, n_samples, n_resamples
-        As in `power_study`, for one statistic.
+    n_samples : int
+        For each size.
     max_n : int
         The largest size to try.
-    rng, workers, scheduler
-        As in `power`.
+    rng, workers, scheduler, **settings
+        As in `power`, for one statistic. A `Plan` is stretched to each size: it keeps its limit,
+        its share of failures, and the shares of its removals that come by each share of those.
 
     Returns
     -------
@@ -118,35 +105,35 @@ def sample_size(
     >>> censgof.sample_size("exponential", lifetime="W(2)", n_samples=200, n_resamples=39, rng=1)
     With n = 17 (± 1), default rejects 81.0% ± 2.8 of 200 samples.
     """
-    arguments = locals()
-    target = number("power", power, number("alpha", alpha, 0, 1), 1)
+    target = number("power", power, number("alpha", settings.get("alpha", 0.05), 0, 1), 1)
     largest = count("max_n", max_n, 2, MAX_UNITS)
-    cells = grid({**arguments, "n": None if isinstance(censoring, Plan) else min(largest, 200)})
-    experiment = cells[0].experiments[0]
-    if len(cells) > 1 or len(experiment.tests) > 1:
+    for name in settings.keys() & {"n", "failures"}:
+        raise ValueError(f"sample_size chooses the size itself. Leave {name} out.")
+    n = None if isinstance(settings.get("censoring"), Plan) else min(largest, 200)
+    arguments = {"family": family, "lifetime": lifetime, "n": n, "n_samples": n_samples}
+    setting = one_setting("sample_size", arguments | settings)
+    if len(setting.tests) > 1:
         raise ValueError("sample_size takes one setting and one statistic. Call it for each.")
 
-    search = _Search(experiment, target, Runner(seed_from(rng), workers, scheduler))
+    search = _Search(setting, target, Runner(seed_from(rng), workers, scheduler))
     result = search.result(search.find(largest))
-    doubts = [trial["caution"] for trial in search.trials.values() if trial["caution"]]
     warn([result.message] if result.n is None else [])
-    warn(f"{doubt} Use calibration='bootstrap'." for doubt in doubts[-1:])
     return result
 
 
 class _Search:
-    def __init__(self, experiment: Experiment, target: float, runner: Runner) -> None:
-        self.experiment = experiment
+    def __init__(self, setting: Setting, target: float, runner: Runner) -> None:
+        self.setting = setting
         self.target = target
         self.runner = runner
         self.trials: dict[int, Row] = {}
 
     def find(self, largest: int) -> int | None:
-        failing = max(1 - self.experiment.expected_share, 1e-3)
-        fewest = _FEWEST_FOR_LIMIT if self.experiment.calibration == "limit" else _FEWEST_FAILURES
+        failing = max(1 - simulated_share(self.setting), 1e-3)
+        fewest = _FEWEST_FOR_LIMIT if self.setting.calibration == "limit" else _FEWEST_FAILURES
         high = min(math.ceil(fewest / failing), largest)
-        if self.experiment.is_null:
-            self._simulate(self.experiment.n, self.experiment.n_samples)
+        if is_null(self.setting):
+            self._simulate(self.setting.n, self.setting.n_samples)
             return None
         low = high
         while not self._reaches(high):
@@ -159,12 +146,12 @@ class _Search:
                 high = middle
             else:
                 low = middle
-        self._simulate(high, self.experiment.n_samples)
+        self._simulate(high, self.setting.n_samples)
         return high
 
     def _reaches(self, n: int) -> bool:
-        full = self.experiment.n_samples
-        pilot = min(full, max(_PILOT, math.ceil(2 / self.experiment.levels[0])))
+        full = self.setting.n_samples
+        pilot = min(full, max(_PILOT, math.ceil(2 / self.setting.levels[0])))
         gap = self._simulate(n, pilot) - self.target
         if abs(gap) < 3.5 * math.sqrt(self.target * (1 - self.target) / pilot):
             gap = self._simulate(n, full) - self.target
@@ -172,29 +159,30 @@ class _Search:
 
     def _simulate(self, n: int, n_samples: int) -> float:
         if self.trials.get(n, {}).get("n_samples") != n_samples:
-            ((row,),), _ = self.runner.run([replace(self._of_size(n), n_samples=n_samples)])
-            self.trials[n] = row | {"n": n, "n_samples": n_samples}
+            row = self.runner.table([replace(self._of_size(n), n_samples=n_samples)]).iloc[0]
+            shares = {"power": row["percent"] / 100, "power_se": row["percent_se"] / 100}
+            self.trials[n] = {"n": n, "n_samples": n_samples, **shares}
         return float(self.trials[n]["power"])
 
-    def _of_size(self, n: int) -> Experiment:
-        plan = self.experiment.censoring
+    def _of_size(self, n: int) -> Setting:
+        plan = self.setting.censoring
         if not isinstance(plan, Plan):
-            return replace(self.experiment, n=n)
+            return replace(self.setting, n=n)
         return replace(
-            self.experiment, n=n, censoring=Plan(stretched(plan._counts, n).tolist(), plan.limit)
+            self.setting, n=n, censoring=Plan(stretched(plan._counts, n).tolist(), plan.limit)
         )
 
     def result(self, n: int | None) -> SampleSize:
         trial = self.trials[n or max(self.trials)]
         power, power_se = trial["power"], trial["power_se"]
         found = f"{100 * power:.1f}% ± {100 * power_se:.1f} of {trial['n_samples']:,} samples"
-        n_se = math.nan
+        n_se, label = math.nan, self.setting.tests[0].label
         if n is not None:
             n_se = self._error_of(n)
-            message = f"With n = {n:,} (± {n_se:.0f}), {trial['statistic']} rejects {found}."
+            message = f"With n = {n:,} (± {n_se:.0f}), {label} rejects {found}."
             if n == min(self.trials):
                 message += " No smaller size was tried: it would hold too few failures."
-        elif self.experiment.is_null:
+        elif is_null(self.setting):
             message = (
                 f"No sample size reaches a power of {100 * self.target:g}%: the lifetime follows "
                 "the null hypothesis. Give a lifetime outside the family."
@@ -202,18 +190,20 @@ class _Search:
         else:
             message = (
                 f"No sample size up to {trial['n']:,} reaches a power of {100 * self.target:g}%: "
-                f"there {trial['statistic']} rejects {found}. "
+                f"there {label} rejects {found}. "
                 "Raise max_n, or try another statistic."
             )
         columns = ["n", "power", "power_se", "n_samples"]
         trials = pd.DataFrame(self.trials.values())[columns].set_index("n").sort_index()
-        plan = None if n is None else self._of_size(n).plan
-        return SampleSize(n, n_se, power, power_se, message, self.runner.seed, trials, plan)
+        plan = None if n is None else self._of_size(n).plan(self.setting.law)
+        return SampleSize(
+            n, n_se, power, power_se, message, seed_from(self.runner.rng), trials, plan
+        )
 
     def _error_of(self, n: int) -> float:
         """From the usual shape of a power curve: its probit rises from the level's as √n."""
         probit = ndtri(self.target)
-        rise = probit - ndtri(self.experiment.levels[0])
+        rise = probit - ndtri(self.setting.levels[0])
         density = math.exp(-(probit**2) / 2) / math.sqrt(2 * math.pi)
         slope = density * rise / (2 * n)
         return float(self.trials[n]["power_se"] / slope)

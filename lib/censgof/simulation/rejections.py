@@ -1,53 +1,63 @@
-"""From simulated statistics to power, its standard error, and whether to trust it."""
+"""From simulated statistics to power and its standard error."""
 
 from typing import Any
 
 import numpy as np
 
 from censgof.inference.pvalues import just_below
-from censgof.simulation.experiment import POOLED, Experiment, Simulated
+from censgof.simulation.members import is_null
 from censgof.simulation.sequential import rejected
+from censgof.simulation.setting import POOLED, Setting
+from censgof.simulation.simulating import Simulated, scores
 from censgof.support.arrays import Floats
 
 Row = dict[str, Any]
 
-# The audit's bootstrap has few resamples, which costs it up to this much power.
-_AUDIT_ALLOWANCE = 0.03
 
-
-def rejection_rows(experiment: Experiment, simulated: Simulated) -> list[list[Row]]:
+def rejection_rows(setting: Setting, simulated: Simulated) -> list[list[Row]]:
     """For each test, a row for each level."""
     return [
-        [_row(experiment, simulated, test, alpha) for alpha in experiment.levels]
-        for test in range(len(experiment.tests))
+        [_row(setting, simulated, test, alpha) for alpha in setting.levels]
+        for test in range(len(setting.tests))
     ]
 
 
-def _row(experiment: Experiment, simulated: Simulated, test: int, alpha: float) -> Row:
-    decisions, influence = _decisions(experiment, simulated, test, alpha)
-    error = float(influence.std() / np.sqrt(influence.size))
-    audit = rejected(simulated.audit[:, test], alpha).astype(float)
+def method(setting: Setting, calibration: str | None = None) -> Row:
+    """The columns by which a caption can say how a figure was made."""
+    calibration = calibration or setting.calibration
+    resamples = setting.n_resamples if calibration in ("auto", "bootstrap") else 0
+    return {"calibration": calibration, "n_resamples": resamples, "null": is_null(setting)}
+
+
+def _row(setting: Setting, simulated: Simulated, test: int, alpha: float) -> Row:
+    """A sample that gets no verdict is not rejected."""
+    decisions, influence = _decisions(setting, simulated, test, alpha)
+    taken = None
+    if simulated.by_limit is not None:  # "auto" stands only for a mixture of the two.
+        taken = {0: "bootstrap", 1: "limit"}.get(simulated.by_limit[:, test].mean())
     return {
-        "power": float(decisions.mean()),
-        "power_se": error,
+        "percent": round(100 * float(decisions.mean()), 3),
+        "percent_se": round(100 * float(influence.std() / np.sqrt(influence.size)), 3),
+        "n_samples": setting.n_samples,
         "n_redrawn": simulated.redrawn,
-        "caution": _warp_caution(decisions[: audit.size], audit, error),
+        **method(setting, taken),
+        "n_undecided": int(np.isnan(simulated.reference[:, test]).sum()),
     }
 
 
 def _decisions(
-    experiment: Experiment, simulated: Simulated, test: int, alpha: float
+    setting: Setting, simulated: Simulated, test: int, alpha: float
 ) -> tuple[Floats, Floats]:
     """1 for each sample that rejects, and each sample's influence on the power."""
-    if experiment.calibration not in POOLED:
+    if setting.calibration not in POOLED:
         decisions = rejected(simulated.reference[:, test], alpha).astype(float)
         return decisions, decisions
 
-    observed = np.array(experiment.scores(simulated.observed)[test])
-    null = np.array(experiment.scores(simulated.reference)[test])
+    observed = np.array(scores(setting, simulated.observed)[test])
+    null = np.array(scores(setting, simulated.reference)[test])
     size = observed.shape[1]
     pools = [np.arange(size)]
-    if experiment.calibration == "stratified-warp":  # Pool only the samples with a similar fit.
+    if setting.calibration == "stratified-warp":  # Pool only the samples with a similar fit.
         by_location = np.argsort(simulated.location, kind="stable")
         pools = np.array_split(by_location, max(1, round(size**0.5 / 6)))
     decisions, influence = np.empty((2, size))
@@ -80,17 +90,3 @@ def critical_ranks(alpha: float, size: int) -> Any:
     rank = int(alpha * (size + 1) + 1e-9)
     span = max(1, round(rank ** (2 / 3)))
     return np.clip([rank - span, rank, rank + span], 0, size)
-
-
-def _warp_caution(warp: Floats, bootstrap: Floats, power_se: float) -> str:
-    """Warp speed takes every sample to have the same null law. Say so if the bootstrap differs."""
-    if not bootstrap.size:
-        return ""
-    gaps = bootstrap - warp
-    error = np.hypot(gaps.std() / np.sqrt(gaps.size), power_se)
-    if abs(gaps.mean()) <= _AUDIT_ALLOWANCE + 2.5 * error:
-        return ""
-    return (
-        f"Warp speed rejects {warp.mean():.0%} of the first {gaps.size} samples, and the full "
-        f"bootstrap {bootstrap.mean():.0%}."
-    )

@@ -6,14 +6,14 @@ from contextlib import suppress
 from dataclasses import fields, replace
 from pathlib import Path
 
-from censgof.simulation.experiment import Experiment
 from censgof.simulation.rejections import Row
+from censgof.simulation.setting import Setting
 from censgof.support.files import write_atomically
 from censgof.support.fingerprint import fingerprint
 
 
 class Store:
-    """A file holds the rows of some statistics of one experiment, and is never rewritten.
+    """A file holds the rows of some statistics of one setting, and is never rewritten.
 
     Keys are digests of all that decides a result. Without one, nothing is saved.
     """
@@ -24,13 +24,13 @@ class Store:
         for path in sorted(folder.glob("*-*.json")):
             self.files[path.name.partition("-")[0]].append(path)
 
-    def keys(self, experiment: Experiment) -> tuple[str, list[str]] | None:
-        """That of the experiment without its statistics, and that of each, whatever its label."""
-        names = [field.name for field in fields(experiment) if field.name != "statistics"]
-        cell = fingerprint(([getattr(experiment, name) for name in names], self.run))
-        unlabelled = (replace(test, name="-", label="-", symbol=None) for test in experiment.tests)
+    def keys(self, setting: Setting) -> tuple[str, list[str]] | None:
+        """That of the setting without its statistics, and that of each, whatever its label."""
+        names = [one.name for one in fields(setting) if one.name not in ("statistics", "keys")]
+        cell = fingerprint(([getattr(setting, name) for name in names], self.run))
+        unlabelled = (replace(test, name="-", label="-", symbol=None) for test in setting.tests)
         tests = [key[:32] for key in map(fingerprint, unlabelled) if key is not None]
-        return (cell[:32], tests) if cell and len(tests) == len(experiment.tests) else None
+        return (cell[:32], tests) if cell and len(tests) == len(setting.tests) else None
 
     def load(self, cell: str) -> dict[str, list[Row]]:
         """Each saved statistic's rows, by its key."""

@@ -6,17 +6,17 @@ The choice has a seed of its own, so the power reported is not the power it was 
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from itertools import chain, product
+from itertools import product
 from typing import Any
 
 import numpy as np
 
-from censgof.simulation.cells import Cell
-from censgof.simulation.experiment import Experiment
+from censgof.simulation.members import is_null
+from censgof.simulation.setting import Setting
 from censgof.statistics import BuiltIn, Statistic, choose
 from censgof.statistics.residuals import Residuals
 from censgof.statistics.stein import martingale_stein
-from censgof.studies.papers import exponentiality_cells, labels_for, weibull_cells
+from censgof.studies.papers import exponentiality_settings, labels_for, weibull_settings
 from censgof.studies.study import Study
 from censgof.support.arrays import Floats
 
@@ -43,80 +43,63 @@ def _candidates() -> tuple[Statistic, ...]:
     )
 
 
-def _cell(group: str, experiment: Experiment, *extra_keys: str) -> Cell:
-    names = ("family", "n", "alpha", "lifetime", "censoring", "censored_share", *extra_keys)
-    return Cell({"group": group} | {k: getattr(experiment, k) for k in names}, [experiment])
+def _shown(group: str, setting: Setting, **changes: Any) -> Setting:
+    names = ("n", "alpha", "lifetime", "censoring", "censored_share")
+    keys = {"group": group, "family": setting.family.name} | {k: getattr(setting, k) for k in names}
+    return replace(setting, keys=keys, **changes)
 
 
-def _papers_alternatives() -> Iterator[tuple[str, Experiment]]:
-    """The censored cells of the two Bothma papers in which the null is false."""
-    papers = [("bothma2022", weibull_cells, "W("), ("bothma2020", exponentiality_cells, "Exp(")]
-    for paper, cells, null in papers:
-        for (experiment,) in (cell.experiments for cell in cells()):
-            if experiment.censored_share and not experiment.lifetime.startswith(null):
-                yield paper, experiment
+def _papers_alternatives() -> Iterator[tuple[str, Setting]]:
+    """The censored settings of the two Bothma papers in which the null is false."""
+    for paper, settings in {
+        "bothma2022": weibull_settings,
+        "bothma2020": exponentiality_settings,
+    }.items():
+        for setting in settings():
+            if setting.censored_share and not is_null(setting):
+                yield paper, setting
 
 
-def _other_alternatives() -> Iterator[tuple[str, Experiment]]:
+def _other_alternatives() -> Iterator[tuple[str, Setting]]:
     for family, lifetime, share in product(MEMBERS, _BEYOND_THE_PAPERS.split(), (0.3, 0.6)):
         drawn: dict[str, Any] = {"n": 100, "censoring": "uniform", "censored_share": share}
-        yield "beyond", Experiment(family=family, lifetime=lifetime, **drawn)
+        yield "beyond", Setting(family=family, lifetime=lifetime, calibration="warp", **drawn)
 
 
-def choice_cells() -> Iterator[Cell]:
-    some = (
-        (paper, e)
-        for paper, e in _papers_alternatives()
-        if (e.censoring, e.censored_share) == ("uniform", 0.2)
-    )
-    for group, experiment in chain(some, _other_alternatives()):
-        yield _cell(group, replace(experiment, statistics=_candidates()))
+def choice_settings() -> Iterator[Setting]:
+    for paper, setting in _papers_alternatives():
+        if (setting.censoring, setting.censored_share) == ("uniform", 0.2):
+            yield _shown(paper, setting, statistics=_candidates())
+    for group, setting in _other_alternatives():
+        yield _shown(group, setting, statistics=_candidates())
 
 
-def power_cells() -> Iterator[Cell]:
-    for paper, experiment in _papers_alternatives():
-        yield _cell(paper, replace(experiment, statistics="default"))
-    for group, experiment in _other_alternatives():
-        rivals = ["default", "KS", "A2", "LS", "S1(2)", "L(0.25)"]
-        yield _cell(group, replace(experiment, statistics=rivals))
+def power_settings() -> Iterator[Setting]:
+    for paper, setting in _papers_alternatives():
+        yield _shown(paper, setting, statistics="default")
+    for group, setting in _other_alternatives():
+        yield _shown(group, setting, statistics=["default", "KS", "A2", "LS", "S1(2)", "L(0.25)"])
 
 
-def level_cells() -> Iterator[Cell]:
+def level_settings() -> Iterator[Setting]:
     """The test as it is used: a full bootstrap. With 39 resamples, 5% is attainable exactly."""
 
-    def cell(group: str, family: str, n: int, censoring: str, share: float, **more: Any) -> Cell:
-        experiment = Experiment(
-            family=family,
-            lifetime=more.pop("lifetime", MEMBERS[family]),
-            n=n,
-            censoring=censoring,
-            censored_share=share,
-            calibration="bootstrap",
-            n_resamples=39,
-            **more,
-        )
-        times = "exact" if experiment.resolution is None else experiment.rounding
-        return Cell({**_cell(group, experiment).keys, "times": times}, [experiment])
+    def shown(group: str, family: str, n: int, censoring: str, share: float) -> Setting:
+        drawn: dict[str, Any] = {"n": n, "censoring": censoring, "censored_share": share}
+        setting = Setting(family=family, lifetime=MEMBERS[family], n_resamples=39, **drawn)
+        return _shown(group, setting)
 
-    up: dict[str, Any] = {"resolution": 0.1, "rounding": "up"}
     shares = (0.2, 0.5, 0.8)
     designs = [("none", 0.0), *product(("uniform", "type-1", "type-2"), shares)]
-    for family, n, (censoring, share), grid in product(MEMBERS, (20, 50, 200), designs, ({}, up)):
+    for family, n, (censoring, share) in product(MEMBERS, (20, 50, 200), designs):
         group = "main" if round(n * (1 - share)) >= 10 else "few failures"
-        yield cell(group, family, n, censoring, share, **grid)
-    for rounding, (censoring, share) in product(("nearest", "down"), designs):
-        yield cell("other", "weibull", 50, censoring, share, resolution=0.1, rounding=rounding)
-    for censoring, share, grid in product(("exponential", "koziol-green"), shares, ({}, up)):
-        yield cell("other", "weibull", 50, censoring, share, **grid)
-    rivals = ["default", "KS", "A2", "S1(2)"]
-    for lifetime, ignore in product(("W(1)", "W(1.5)", "W(4)"), (True, False)):
-        group = "grid ignored" if ignore else "grid given"
-        options = {"lifetime": lifetime, "statistics": rivals, "ignore_rounding": ignore}
-        yield cell(group, "weibull", 200, "uniform", 0.2, **options, **up)
+        yield shown(group, family, n, censoring, share)
+    for censoring, share in product(("exponential", "koziol-green"), shares):
+        yield shown("other", "weibull", 50, censoring, share)
 
 
 DEFAULT_TEST = (
-    Study("default_choice", "Candidates for the default test", choice_cells, 5_000, 1),
-    Study("default_power", "Power of the default test", power_cells, 10_000, 2),
-    Study("default_level", "Level of the default test", level_cells, 3_000, 3),
+    Study("default_choice", "Candidates for the default test", choice_settings, 5_000, 1),
+    Study("default_power", "Power of the default test", power_settings, 10_000, 2),
+    Study("default_level", "Level of the default test", level_settings, 3_000, 3),
 )

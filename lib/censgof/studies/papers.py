@@ -7,8 +7,7 @@ from functools import partial
 from itertools import product
 from typing import Any
 
-from censgof.simulation.cells import Cell
-from censgof.simulation.experiment import Experiment
+from censgof.simulation.setting import Setting
 from censgof.studies.study import Study
 
 
@@ -17,7 +16,7 @@ def labels_for(names: str, *values: float) -> list[str]:
     return [f"{name}({a:g})" for name in names.split() for a in values]
 
 
-def weibull_cells() -> Iterator[Cell]:
+def weibull_settings() -> Iterator[Setting]:
     lifetimes = (
         "W(0.5) W(1) W(1.5) W(2) Gamma(2) Gamma(3) LN(0.5) LN(1) Chi2(8) Chi2(10) Beta(1,1) "
         "Beta(0.5,1) Lindley(0.5) Lindley(2)"
@@ -28,16 +27,16 @@ def weibull_cells() -> Iterator[Cell]:
         stein = labels_for("S1 S2", *((0.75, 1, 2) if share else (1, 2, 5)))
         for lifetime, law in product(lifetimes.split(), laws):
             keys = _keys(n, 0.1, lifetime, law, share)
-            experiment = Experiment(
+            yield Setting(
                 family="weibull",
                 statistics=["KS", "CM", "LS", "KR", *stein],
                 calibration="warp" if share else "monte-carlo",
+                keys={"table": table, **keys},
                 **keys,
             )
-            yield Cell({"table": table, **keys}, [experiment])
 
 
-def exponentiality_cells() -> Iterator[Cell]:
+def exponentiality_settings() -> Iterator[Setting]:
     lifetimes = (
         "Exp(1) Gamma(0.6) Gamma(0.8) Gamma(1.2) W(0.8) W(1.2) LN(1) LN(1.5) Chi2(1) Chi2(3) "
         "Beta(1,1) Beta(0.5,1) Beta(0.7,1) Beta(1,1.5)"
@@ -46,11 +45,11 @@ def exponentiality_cells() -> Iterator[Cell]:
     for table, (n, share) in enumerate(product((50, 100), (0.1, 0.2, 0.3)), start=4):
         for lifetime, law in product(lifetimes.split(), ("exponential", "uniform", "lindley")):
             keys = _keys(n, 0.05, lifetime, law, share)
-            experiment = Experiment(family="exponential", statistics=statistics, **keys)
-            yield Cell({"table": table, **keys}, [experiment])
+            test: dict[str, Any] = {"statistics": statistics, "calibration": "warp"}
+            yield Setting(family="exponential", keys={"table": table, **keys}, **test, **keys)
 
 
-def ipcw_cells() -> Iterator[Cell]:
+def ipcw_settings() -> Iterator[Setting]:
     lifetimes = (
         "Exp(1) W(1.4) Gamma(2) HN Chen(0.5) Chen(1) Chen(1.5) LF(2) LF(4) EV(1.5) LN(0.8) "
         "LN(1.5) Dhillon(1) Dhillon(1.5) W(0.8) Gamma(0.4)"
@@ -59,68 +58,64 @@ def ipcw_cells() -> Iterator[Cell]:
     for table, hypothesis in enumerate(("simple", "composite"), start=1):
         for share, lifetime in product((0.1, 0.2, 0.3), lifetimes.split()):
             keys = _keys(50, 0.05, lifetime, "koziol-green", share)
-            base = Experiment(
+            base = Setting(
                 family="exponential",
                 params={"scale": 1.0} if hypothesis == "simple" else None,
                 calibration="bootstrap",
                 n_resamples=1000,
+                keys={"table": table, "hypothesis": hypothesis, **keys},
                 **keys,
             )
             if hypothesis == "simple":  # Under Exp(1) the residuals are the times.
-                experiments = [replace(base, statistics=on_times + on_residuals)]
+                yield replace(base, statistics=on_times + on_residuals)
             else:
-                experiments = [
-                    replace(base, statistics=on_residuals),
-                    replace(base, statistics=on_times, raw_times=True),
-                ]
-            experiments.append(replace(base, statistics="Akritas(3)", calibration="chi-square"))
-            yield Cell({"table": table, "hypothesis": hypothesis, **keys}, experiments)
+                yield replace(base, statistics=on_residuals)
+                yield replace(base, statistics=on_times, raw_times=True)
+            yield replace(base, statistics="Akritas(3)", calibration="chi-square")
 
 
 FAILURE_SHARES = (0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.99)
 _ORDER_STATISTICS, _EDF = ["T1", "T2", "T3", "TP", "TPu"], ["KS", "W2", "A2"]
 
 
-def fair_type_one_cells() -> Iterator[Cell]:
+def fair_type_one_settings() -> Iterator[Setting]:
     """Every statistic is calibrated at each sample's fitted share of failures."""
     alternatives = [*labels_for("Gamma W", 0.5, 2), *labels_for("LN", 0.5, 1), "Lomax(4)"]
     rows = [(2, n, "Exp(1)") for n in (10, 20, 30)]
     rows += [(2 + n // 10, n, lifetime) for n in (10, 20, 30) for lifetime in alternatives]
     for (table, n, lifetime), share in product(rows, FAILURE_SHARES):
         keys: dict[str, Any] = {"n": n, "alpha": 0.1, "lifetime": lifetime}
-        experiment = Experiment(
+        yield Setting(
             family="exponential",
             censoring="type-1",
             limit=-math.log1p(-share),
             statistics=_ORDER_STATISTICS + _EDF,
             calibration="stratified-warp",
+            keys={"table": table, **keys, "failure_share": share},
             **keys,
         )
-        yield Cell({"table": table, **keys, "failure_share": share}, [experiment])
 
 
-def type_one_cells() -> Iterator[Cell]:
+def type_one_settings() -> Iterator[Setting]:
     """As the paper: its own statistics take their critical values from Exp(1) at the limit."""
-    for cell in fair_type_one_cells():
-        (fair,) = cell.experiments
-        fixed = replace(fair, statistics=_ORDER_STATISTICS, calibration="monte-carlo")
-        yield Cell(cell.keys, [replace(fair, statistics=_EDF), fixed])
+    for fair in fair_type_one_settings():
+        yield replace(fair, statistics=_EDF)
+        yield replace(fair, statistics=_ORDER_STATISTICS, calibration="monte-carlo")
 
 
-def bootstrapped_cells(paper: Callable[[], Iterator[Cell]]) -> Iterator[Cell]:
-    """A paper's warp-speed cells, with the tests calibrated as they are used."""
-    for cell in paper():
-        (warp,) = cell.experiments
+def bootstrapped_settings(paper: Callable[[], Iterator[Setting]]) -> Iterator[Setting]:
+    """A paper's warp-speed settings, with the tests calibrated as they are used."""
+    for warp in paper():
         if warp.calibration == "warp":
             resamples = round(10 / warp.levels[0]) - 1  # Ten ranks reject, at either paper's level.
-            yield Cell(cell.keys, [replace(warp, calibration="bootstrap", n_resamples=resamples)])
+            yield replace(warp, calibration="bootstrap", n_resamples=resamples)
 
 
-def printed_tail_cells() -> Iterator[Cell]:
+def printed_tail_settings() -> Iterator[Setting]:
     """Table 7 of the Weibull paper, with a censored largest time weighted as its text says."""
-    for cell in weibull_cells():
-        if cell.keys["table"] == 7:
-            yield Cell({**cell.keys, "tail": "last"}, [replace(cell.experiments[0], tail="last")])
+    for setting in weibull_settings():
+        if setting.keys["table"] == 7:
+            yield replace(setting, tail="last", keys={**setting.keys, "tail": "last"})
 
 
 def _keys(n: int, alpha: float, lifetime: str, censoring: str, share: float) -> dict[str, Any]:
@@ -135,14 +130,16 @@ def _keys(n: int, alpha: float, lifetime: str, censoring: str, share: float) -> 
 
 # The seeds are the papers' years.
 PAPERS = (
-    Study("bothma2022", "Weibull tests by Stein's method", weibull_cells, 50_000, 2022),
-    Study("bothma2020", "Kaplan-Meier tests of exponentiality", exponentiality_cells, 50_000, 2020),
-    Study("cuparic2021", "IPCW tests of exponentiality", ipcw_cells, 1_000, 2021),
-    Study("pakyari2023", "Exponentiality under Type-I censoring", type_one_cells, 100_000, 2023),
+    Study("bothma2022", "Weibull tests by Stein's method", weibull_settings, 50_000, 2022),
+    Study(
+        "bothma2020", "Kaplan-Meier tests of exponentiality", exponentiality_settings, 50_000, 2020
+    ),
+    Study("cuparic2021", "IPCW tests of exponentiality", ipcw_settings, 1_000, 2021),
+    Study("pakyari2023", "Exponentiality under Type-I censoring", type_one_settings, 100_000, 2023),
     Study(
         "pakyari2023_fair",
         "Type-I tests, calibrated per sample",
-        fair_type_one_cells,
+        fair_type_one_settings,
         100_000,
         2023,
     ),
@@ -152,21 +149,21 @@ RERUNS = (
     Study(
         "bothma2022_tail",
         "Weibull tests, with the printed tail rule",
-        printed_tail_cells,
+        printed_tail_settings,
         20_000,
         2022,
     ),
     Study(
         "bothma2022_bootstrap",
         "Weibull tests, by the full bootstrap",
-        partial(bootstrapped_cells, weibull_cells),
+        partial(bootstrapped_settings, weibull_settings),
         300,
         2022,
     ),
     Study(
         "bothma2020_bootstrap",
         "Kaplan-Meier tests of exponentiality, by the full bootstrap",
-        partial(bootstrapped_cells, exponentiality_cells),
+        partial(bootstrapped_settings, exponentiality_settings),
         200,
         2020,
     ),

@@ -7,7 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from censgof.samples.examples import DATA
-from censgof.studies import STUDIES
+from censgof.studies import STORED
+from censgof.studies.study import Study
 from censgof.support.checks import one_of
 
 # A cell agrees if it is within so many percentage points of print. The IPCW paper drew 1,000
@@ -38,7 +39,7 @@ def read_results(study: str, folder: str | PathLike[str]) -> pd.DataFrame:
     >>> read_results("bothma2020", DATA / "results").attrs["seed"]
     2020
     """
-    chosen = STUDIES[one_of("study", study, STUDIES)]
+    chosen = STORED[one_of("study", study, STORED)]
     path = chosen.path(Path(folder))
     if not path.is_file():
         raise ValueError(f"There is no {path}. Run: censgof reproduce {study} --out {folder}")
@@ -46,7 +47,7 @@ def read_results(study: str, folder: str | PathLike[str]) -> pd.DataFrame:
     table = chosen.complete(table)
     if (record := path.with_suffix(".json")).is_file():
         table.attrs["seed"] = json.loads(record.read_text())["seed"]
-    rerun = STUDIES.get(f"{study}_bootstrap")
+    rerun = STORED.get(f"{study}_bootstrap")
     if rerun and rerun.path(Path(folder)).is_file():
         table["caution"] = _warp_cautions(table, read_results(f"{study}_bootstrap", folder))
     return table
@@ -65,13 +66,32 @@ def _warp_cautions(warp: pd.DataFrame, bootstrap: pd.DataFrame) -> pd.Series:
 
 
 def is_quick(study: str, results: pd.DataFrame) -> bool:
-    return bool(results["n_samples"].min() < STUDIES[study].n_samples)
+    return bool(results["n_samples"].min() < STORED[study].n_samples)
 
 
 def quick_warning(study: str, results: pd.DataFrame) -> str:
-    full = STUDIES[study].n_samples
+    full = STORED[study].n_samples
     notice = f"Quick run: the full size is {full:,} samples a setting."
     return notice if is_quick(study, results) else ""
+
+
+def changes(study: Study, cells: pd.DataFrame) -> dict[str, str]:
+    """How one table differs from the printed protocol: in a word for a file, and in a phrase."""
+    number = cells["table"].iloc[0]
+    settings = [one for one in study.settings() if one.keys["table"] == number]
+    found = {}
+    sizes, own_sizes = sorted(set(cells["n"])), sorted({one.n for one in settings})
+    if sizes != own_sizes and len(sizes) == 1:
+        found[f"n{sizes[0]}"] = f"n = {sizes[0]} in place of {', '.join(map(str, own_sizes))}"
+    ways = {test.label: one.calibration for one in settings for test in one.tests}
+    own = cells[cells["statistic"].isin(ways)]
+    if others := sorted(set(own["calibration"][own["calibration"] != own["statistic"].map(ways)])):
+        found["-".join(others)] = "the calibration"
+    if "seed" in cells and (seed := cells["seed"].iloc[0]) != study.seed:
+        found[f"seed{seed}"] = "the seed"
+    if further := [label for label in cells["statistic"].unique() if label not in ways]:
+        found[f"with_{'_'.join(further)}"] = f"{', '.join(further)} added"
+    return found
 
 
 def corrections() -> pd.DataFrame:

@@ -1,25 +1,16 @@
-"""Our own studies of a regression's verdict: its size, and its power against wrong models."""
+"""Our own study of a regression's verdict: its power against wrong models."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from censgof.inference.cautions import RICH_MODEL, failures_needed
-from censgof.simulation.cells import Cell
-from censgof.simulation.experiment import Experiment
 from censgof.simulation.laws import Law, Shape
 from censgof.simulation.observation import Observation
+from censgof.simulation.setting import Setting
 from censgof.studies.study import Study
 from censgof.support.arrays import Floats
-
-# Units, censored share and effects
-_FEW = [(40, 0.2, 2), (40, 0.2, 10), (40, 0.7, 2), (100, 0.2, 2), (100, 0.2, 10), (100, 0.7, 10)]
-_FEW += [(200, 0.5, 2), (200, 0.2, 3), (200, 0.7, 2), (200, 0.2, 10), (500, 0.7, 3), (500, 0.2, 8)]
-_MANY = [(200, 0.2, 20), (200, 0.2, 40), (500, 0.7, 40), (2000, 0.2, 17), (2000, 0.7, 10)]
-_MANY += [(2000, 0.7, 40)]
 
 
 @dataclass(frozen=True)
@@ -53,20 +44,7 @@ class Truth(Observation):
         return np.zeros(shape), life * np.exp(X @ self.covariates)
 
 
-def level_cells(settings: list[tuple[int, float, int]]) -> Iterator[Cell]:
-    """By the calibration that "auto" takes. The limit law is shown where it is not taken, too."""
-    for n, share, effects in settings:
-        is_large = n >= RICH_MODEL[0] and round(n * (1 - share)) >= failures_needed(effects)
-        ways = ["limit"] if is_large else ["bootstrap", "limit"] if n == 200 else ["bootstrap"]
-        keys: dict[str, Any] = {"family": "weibull", "lifetime": "W(1.5)", "n": n}
-        keys |= {"censoring": "uniform", "censored_share": share}
-        observation = Observation(covariates=(0.5,) + (0.5 / (effects - 1) ** 0.5,) * (effects - 1))
-        experiment = partial(Experiment, **keys, observation=observation, n_resamples=39)
-        keys |= {"effects": effects, "auto": ways[0]}
-        yield Cell(keys, [experiment(calibration=way) for way in ways])
-
-
-def power_cells() -> Iterator[Cell]:
+def power_settings() -> Iterator[Setting]:
     """The whole verdict, "default", beside the test of the law alone."""
     truths: dict[str, dict[str, Any]] = {
         "the model": {},
@@ -84,20 +62,14 @@ def power_cells() -> Iterator[Cell]:
         keys |= {"censoring": "uniform", "censored_share": 0.3} | changes
         visits = (6.0,) if truth == "six visits" else ()
         observation = Truth(covariates=(0.5, 0.5), visits=visits, name=truth, is_faithful=place < 4)
-        options: dict[str, Any] = {"statistics": ["default", "MS(2)"], "calibration": "limit"}
-        yield Cell(
-            {"truth": truth, **keys}, [Experiment(**keys, **options, observation=observation)]
-        )
+        options: dict[str, Any] = {"statistics": ["default", "MS(2)"], "calibration": "auto"}
+        yield Setting(**keys, **options, observation=observation, keys={"truth": truth, **keys})
 
 
-REGRESSION = (
-    Study("regression_level", "Level with covariates", partial(level_cells, _FEW), 2_000, 8),
-    Study("regression_large", "Level with many effects", partial(level_cells, _MANY), 1_000, 9),
-    Study(
-        "regression_power",
-        "Wrong regressions: the whole verdict (default) and the law alone (MS(2))",
-        power_cells,
-        1_000,
-        10,
-    ),
+REGRESSION = Study(
+    "regression_power",
+    "Wrong regressions: the whole verdict (default) and the law alone (MS(2))",
+    power_settings,
+    1_000,
+    10,
 )

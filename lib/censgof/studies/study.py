@@ -1,76 +1,86 @@
-"""A named study: its cells, its full size and seed, and its result files."""
+"""A named study: its settings, its full size and seed, and its result files."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 from pathlib import Path
 
 import pandas as pd
 
-from censgof.simulation.cells import Cell, method, save_table
-from censgof.simulation.runner import naming
-from censgof.statistics import Choice, Statistic, choose
+from censgof.simulation.grid import naming
+from censgof.simulation.rejections import method
+from censgof.simulation.setting import Setting
+from censgof.statistics import Statistic
 
 
 @dataclass(frozen=True)
 class Study:
+    """Settings that follow one another with the same keys make one row of a printed table."""
+
     name: str
     title: str
-    cells: Callable[[], Iterable[Cell]]
+    settings: Callable[[], Iterable[Setting]]
     n_samples: int  # The full size
     seed: int
 
-    def cells_for(self, n_samples: int, extra: Choice = None) -> list[Cell]:
-        """The cells of one run. A researcher's own statistics join each one's first experiment."""
-        added = () if extra is None else choose(extra)
-        cells = []
-        for cell in self.cells():
-            first, *others = cell.experiments
-            with naming(cell.name):
-                first = replace(first, statistics=first.tests + _new_to(cell, added))
-                experiments = [replace(one, n_samples=n_samples) for one in (first, *others)]
-            cells.append(Cell(cell.keys, experiments))
-        return cells
-
     def complete(self, table: pd.DataFrame) -> pd.DataFrame:
-        """A table with the columns of its method, which files of version 1.0.0 lack."""
+        """A table with the columns of its method, which files of format 1 lack."""
         if "calibration" in table:
             return table
-        cells = list(self.cells())
-        keys = list(cells[0].keys)
-        by_cell = {tuple(cell.keys.values()): cell.experiments for cell in cells}
+        rows = printed_rows(self.settings())
+        keys = list(rows[0][0].keys)
+        by_keys = {tuple(row[0].keys.values()): row for row in rows}
         methods = []
         for *values, label in table[[*keys, "statistic"]].itertuples(index=False):
-            if tuple(values) not in by_cell:
-                return table
-            experiments = by_cell[tuple(values)]
-            having = (one for one in experiments if label in [test.label for test in one.tests])
-            methods.append(method(next(having, experiments[0])))
+            row = by_keys.get(tuple(values), rows[0])
+            having = (one for one in row if label in [test.label for test in one.tests])
+            methods.append(method(next(having, row[0])))
         return table.assign(**pd.DataFrame(methods, table.index))
 
     def path(self, folder: Path) -> Path:
         return folder / f"{self.name}_power.csv"
 
-    def check_overwrite(self, folder: Path, n_samples: int) -> None:
-        """A quick run must not replace full-size results."""
+    def check_overwrite(self, folder: Path, n_samples: int, seed: int) -> None:
+        """Neither a quick run nor another seed may replace the study's own full-size results."""
         path = self.path(folder)
-        if n_samples >= self.n_samples or not path.exists():
+        if not path.exists():
             return
-        saved = pd.read_csv(path, nrows=1).get("n_samples")
-        if saved is not None and (saved >= self.n_samples).any():
-            raise ValueError(
-                f"{path} holds full-size results, and this run has only {n_samples:,} samples "
-                "a setting. Write it to another folder."
-            )
+        saved = pd.read_csv(path, nrows=1).iloc[0]
+        if saved.get("n_samples", 0) < self.n_samples:
+            return
+        if n_samples < self.n_samples:
+            change = f"only {n_samples:,} samples a setting"
+        elif seed != self.seed == saved.get("seed", self.seed):
+            change = "another seed"
+        else:
+            return
+        raise ValueError(
+            f"{path} holds full-size results, and this run has {change}. Write it to another "
+            "folder."
+        )
 
-    def save(self, table: pd.DataFrame, folder: Path) -> None:
-        is_full = table["n_samples"].min() >= self.n_samples
-        record = {"study": self.name, "size": "full" if is_full else "quick"}
-        save_table(table, self.path(folder), record)
+
+def printed_rows(settings: Iterable[Setting]) -> list[list[Setting]]:
+    return [list(row) for _, row in groupby(settings, key=lambda setting: setting.name)]
 
 
-def _new_to(cell: Cell, statistics: tuple[Statistic, ...]) -> tuple[Statistic, ...]:
-    present = {test.label: test for experiment in cell.experiments for test in experiment.tests}
-    for statistic in statistics:
+def joined(row: Sequence[Setting], added: Sequence[Statistic], alone: bool) -> list[Setting]:
+    """A printed row's settings with further statistics, or with those `alone`.
+
+    Each is treated as the statistics of its own kind are, and otherwise as the row's first.
+    """
+    present = {test.label: test for setting in row for test in setting.tests}
+    further: list[list[Statistic]] = [[] for _ in row]
+    for statistic in added:
         if present.get(statistic.label, statistic) != statistic:
             raise ValueError(f"The study has a {statistic.label} already. Rename your function.")
-    return tuple(statistic for statistic in statistics if statistic.label not in present)
+        if statistic.label not in present:
+            is_kin = [_has_kin(setting, statistic) for setting in row]
+            further[is_kin.index(True) if any(is_kin) else 0].append(statistic)
+    tests = [(*(() if alone else one.tests), *own) for one, own in zip(row, further, strict=True)]
+    with naming(row[0].name):
+        return [replace(one, statistics=own) for one, own in zip(row, tests, strict=True) if own]
+
+
+def _has_kin(setting: Setting, statistic: Statistic) -> bool:
+    return any(test.function is statistic.function for test in setting.tests)

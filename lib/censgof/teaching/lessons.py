@@ -1,6 +1,5 @@
 """What the chapters that derive statistics share, so that their cells hold only mathematics."""
 
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from itertools import product
 from typing import Any
@@ -16,9 +15,10 @@ from censgof.results.testing import goodness_of_fit
 from censgof.samples.examples import DATA, example
 from censgof.samples.sample import Sample
 from censgof.simulation.censoring import log_censoring_times
-from censgof.simulation.experiment import Experiment
+from censgof.simulation.grid import grid
 from censgof.simulation.lifetimes import lifetime_law
 from censgof.simulation.power import power
+from censgof.simulation.simulating import join, tasks
 from censgof.statistics.residuals import TAILS
 from censgof.support.arrays import Flags, Floats
 
@@ -196,8 +196,8 @@ def simulate(family: str, *, rng: int, **settings: Any) -> Floats:
     >>> simulate("weibull", lifetime="W(2)", n=20, statistics="KS", n_samples=50, rng=1).shape
     (50, 1)
     """
-    experiment = Experiment(family=family, calibration=None, **settings)
-    return experiment.simulate(rng).observed[:, : len(experiment.tests)]
+    (setting,) = grid({"family": family, "n_samples": 10_000, **settings}, is_calibrated=False)
+    return join([task() for task in tasks(setting, rng)]).observed[:, : len(setting.tests)]
 
 
 def power_grid(family: str, over: Mapping[str, Sequence[Any]], **fixed: Any) -> pd.DataFrame:
@@ -224,13 +224,10 @@ def power_grid(family: str, over: Mapping[str, Sequence[Any]], **fixed: Any) -> 
     >>> table["percent"].tolist()
     [100.0, 100.0]
     """
-    with warnings.catch_warnings():
-        # The chapters run warp speed where it fails on purpose, beside the bootstrap or the print.
-        warnings.filterwarnings("ignore", "Warp speed cannot be trusted")
-        tables = {
-            values: power(family, **dict(zip(over, values, strict=True)), **fixed)
-            for values in product(*over.values())
-        }
+    tables = {
+        values: power(family, **dict(zip(over, values, strict=True)), **fixed)
+        for values in product(*over.values())
+    }
     table = 100 * pd.concat(tables, names=list(over))
     return table.rename(columns={"power": "percent", "power_se": "se"})
 

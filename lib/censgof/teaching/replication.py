@@ -16,7 +16,7 @@ from censgof.plots.study_tables import (
     power_tables,
 )
 from censgof.simulation.lifetimes import lifetime_law
-from censgof.studies import STUDIES
+from censgof.studies import STORED, STUDIES
 from censgof.studies.published import (
     TOLERANCE,
     agreement,
@@ -74,7 +74,7 @@ def mean_power(study: str, results: pd.DataFrame, by: str | list[str]) -> pd.Dat
     >>> list(mean_power("bothma2022_tail", results, by="censoring").index)
     ['exponential', 'uniform', 'koziol-green']
     """
-    results = STUDIES[study].complete(results)
+    results = STORED[study].complete(results)
     means = results[~is_null(results)].pivot_table("percent", by, "statistic", sort=False)
     return means[in_paper_order(study, list(means.columns))].rename_axis(columns=None)
 
