@@ -1,7 +1,6 @@
 """The warning that goes with a result."""
 
 import warnings
-from collections.abc import Iterable
 
 
 class Caution(UserWarning):
@@ -12,12 +11,12 @@ class Caution(UserWarning):
     >>> import warnings, censgof
     >>> with warnings.catch_warnings(action="ignore", category=censgof.Caution):
     ...     result = censgof.goodness_of_fit(censgof.Sample([1, 2, 5, 9]), "weibull")
-    >>> result.cautions[0][:38]
-    'With fewer than 10 failures (here 4) t'
+    >>> result.cautions
+    ('With fewer than 10 failures the test has little power.',)
     """
 
 
-def warn(messages: Iterable[str]) -> None:
-    """From a public function, so that the warning points at its caller."""
+def warn(*messages: str, depth: int = 1) -> None:
+    """From so many calls below the user's own, at which the warning points."""
     for message in messages:
-        warnings.warn(message, Caution, stacklevel=3)
+        warnings.warn(message, Caution, stacklevel=2 + depth)

@@ -74,10 +74,12 @@ def _test(args: Namespace) -> None:
     if args.seed is None:
         _say(f"No seed was given; --seed {analysis.seed} repeats this run.")
     comparisons = analysis.run()
+    text = (as_json if args.json else as_text)(analysis, comparisons)
     if args.json:  # The text has the cautions in it. Here nobody might look for them.
-        cautions = (caution for one in comparisons.values() for caution in one.cautions)
+        cautions = [caution for one in comparisons.values() for caution in one.cautions]
+        cautions += analysis.forecasts.cautions
         _say(*(f"Caution: {caution}" for caution in dict.fromkeys(cautions)))
-    print((as_json if args.json else as_text)(analysis, comparisons), flush=True)
+    print(text, flush=True)
     if args.plot:
         results, omitted = analysis.to_plot(comparisons)
         save(as_figure(results), args.plot, dpi=120)

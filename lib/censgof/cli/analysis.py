@@ -6,8 +6,8 @@ from dataclasses import fields
 from itertools import count
 from pathlib import Path
 
-from censgof.cautions import Caution
 from censgof.cli.arguments import as_path, codes, command_line, items, pairs
+from censgof.cli.forecasts import Forecasts
 from censgof.families import families_named
 from censgof.inference.procedure import Procedure
 from censgof.read import RowsLeftOutWarning, read, read_groups
@@ -16,7 +16,7 @@ from censgof.results.comparison import Comparison
 from censgof.results.result import Result
 from censgof.results.testing import compared
 from censgof.samples.examples import DATA, EXAMPLES
-from censgof.samples.formulas import columns_named
+from censgof.samples.grammar import columns_named
 from censgof.samples.sample import Sample
 
 MOST_PLOTS = 6  # Rows of three panels
@@ -39,7 +39,7 @@ class Analysis:
         self.procedure = Procedure(
             statistics, args.tail, args.calibration, args.resamples, args.seed, args.workers
         )
-        self.seed = self.procedure.seed
+        self.seed, self.forecasts = self.procedure.seed, Forecasts(args)
         self.samples: dict[str, Sample] = {}
         self.skipped: dict[str, str] = {}
         for group, sample in self._read().items():
@@ -52,6 +52,7 @@ class Analysis:
             raise ValueError(
                 f"No group is a valid sample. {self.title(group)}: {why}" if group else why
             )
+        self.forecasts.check(next(iter(self.samples.values())))
         for group, why in self.skipped.items():  # The notes say how the file was read.
             self.skipped[group] = why.partition(" Check how the data were read")[0]
 
@@ -125,7 +126,7 @@ class Analysis:
             return None
         if len(self.families) > 1:
             raise ValueError(
-                "--params fixes one law. Name its family, and no other, with --family."
+                "--params belongs to one family. Name it, and no other, with --family."
             )
         (family,) = self.families.values()
         spelled = {name.lower(): name for name in family.parameters}
@@ -133,11 +134,10 @@ class Analysis:
             params = {spelled[name.lower()]: float(value) for name, value in given}
         except (KeyError, ValueError):
             params = {}
-        if len(given) != len(params) or set(params) != set(family.parameters):
+        if len(given) != len(params):
             wanted = " ".join(f"{name}=NUMBER" for name in family.parameters)
-            raise ValueError(f"For the {family.title} family, write --params {wanted}.")
-        family.parse(params)
-        return params
+            raise ValueError(f"For the {family.title} family, write --params and any of {wanted}.")
+        return family.checked(params)
 
     def _read(self) -> dict[str, Sample | ValueError]:
         args, where = self.args, dict[str, list[str]]()
@@ -149,7 +149,6 @@ class Analysis:
             named = [*(options["covariates"] or []), *columns_named(self.formula)]
             options["covariates"] = list(dict.fromkeys(named))
         with warnings.catch_warnings(action="ignore", category=RowsLeftOutWarning):  # In the notes.
-            warnings.simplefilter("ignore", Caution)  # So is a caution of the reader.
             if args.by is None:
                 return {"": read(self.path, **options)}
             return read_groups(self.path, args.by, **options)

@@ -30,6 +30,7 @@ _TEST_EXAMPLES = f"""examples:
   censgof test weekly.csv --resolution 7 --rounding up --seed 1 --json
   censgof test visits.csv --lower last_ok --upper found --covariates age arm --family all
   censgof test trial.csv --formula 'log(dose) + arm' --formula 'shape ~ arm'
+  censgof test ovens.csv --formula 'I(1/kelvin)' --quantile 0.1 --at kelvin=283
   censgof test insulating-fluid --censor-at 15 --family exponential --statistics T1 A2
   censgof test - --family weibull --params shape=2 scale=100 < times.txt
 
@@ -192,7 +193,11 @@ def _add_analysis(parser: ArgumentParser) -> None:
     add("--formula", **_several("TEXT"), help=about)
     about = "labels such as KS A2 'S1(2)' (default: the recommended test)"
     add("--statistics", "--statistic", **_several("LABEL"), help=about)
-    add("--params", **_several("NAME=VALUE"), help="test this one law, and fit nothing")
+    add(
+        "--params",
+        **_several("NAME=VALUE"),
+        help="parameters that are known; any others are fitted",
+    )
     about = "last: a censored largest time takes the remaining Kaplan-Meier mass (default: none)"
     add("--tail", default="none", help=about)
     about = "bootstrap, limit (the default test's limit law) or auto (default)"
@@ -201,6 +206,11 @@ def _add_analysis(parser: ArgumentParser) -> None:
     add("--resamples", **_whole(1, MAX_RESAMPLES), help=about)
     add("--seed", **_whole(0), help="repeats a run (default: a new one, which is printed)")
     add("--workers", **_whole(1, 1024), help="threads (default: one for each core)")
+
+    add = parser.add_argument_group("forecasts").add_argument
+    add("--quantile", **_several("SHARE"), help="the time by which it fails: 0.1 for the B10 life")
+    add("--survival-at", **_several("TIME"), help="the share that survives beyond it")
+    add("--at", **_several("COL=VALUE"), help="the covariates to forecast for (default: typical)")
 
 
 def items(values: list[str] | None) -> list[str]:

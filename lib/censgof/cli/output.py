@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from censgof.cli.analysis import Analysis
+from censgof.diagnostics.advice import POOLED, SEARCHED
 from censgof.inference.fitting import Fit
 from censgof.inference.pvalues import LEVEL, probability
 from censgof.plots.page import wrapped
@@ -22,48 +23,112 @@ from censgof.results.result import Result
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_FORECASTS = {"quantile": "The time by which a share fails", "survival": "The share that survives"}
 MANY_GROUPS = (
-    f"Each group is tested on its own. Even where a model is right, about {LEVEL:.0%} of the "
+    f"p-values by group. Each is tested on its own: even where a model is right, about {LEVEL:.0%} of the "
     "groups reject it by chance."
 )
 
 
+class Once:
+    """Takes out of a text each general sentence that an earlier text had."""
+
+    def __init__(self) -> None:
+        self.said: set[str] = set()
+
+    def __call__(self, text: str) -> str:
+        for sentence in (one for one in (display.NO_PROOF, SEARCHED, POOLED) if one in text):
+            if sentence in self.said:
+                text = text.replace(f" {sentence}", "")
+            self.said.add(sentence)
+        return text
+
+
 def as_text(analysis: Analysis, done: dict[str, Comparison]) -> str:
     """Each group has its verdict, cause and next step first. A shared remark stands at the end."""
-    remarks = {group: display.remarks([*one.results.values()]) for group, one in done.items()}
-    counts = Counter(remark for own in remarks.values() for remark in own)
-    parts = []
+    (own, shared), once, parts = remarks_of(done), Once(), []
     for group, comparison in done.items():
-        own = [remark for remark in remarks[group] if counts[remark] == 1]
-        text = "\n\n".join(filter(None, _paragraphs(analysis, comparison, own)))
+        text = "\n\n".join(filter(None, _paragraphs(analysis, comparison, own[group], once)))
         parts.append(f"{analysis.title(group)}\n{text}".lstrip("\n"))
-    for remark in (remark for remark, count in counts.items() if count > 1):
-        groups = ", ".join(quoted(group) for group in done if remark in remarks[group])
-        parts.append(wrapped(f"Groups {groups}. {remark}"))
     for group, why in analysis.skipped.items():
         parts.append(f"{analysis.title(group)}\n{wrapped(f'Not tested: {why}')}")
+    parts += map(wrapped, [*shared, *forecast_cautions(analysis)])
     if len(done) > 1:
-        parts.append(wrapped(MANY_GROUPS))
+        parts.append(f"{wrapped(MANY_GROUPS)}\n{across_groups(done).to_string()}")
     return "\n\n".join(parts)
 
 
-def _paragraphs(analysis: Analysis, comparison: Comparison, remarks: list[str]) -> Iterator[str]:
-    yield wrapped(verdict(comparison))
+def remarks_of(done: dict[str, Comparison]) -> tuple[dict[str, list[str]], list[str]]:
+    """Each group's own, and those that several share."""
+    remarks = {group: display.remarks([*one.results.values()]) for group, one in done.items()}
+    counts = Counter(remark for own in remarks.values() for remark in own)
+    shared = []
+    for remark in (remark for remark, count in counts.items() if count > 1):
+        groups = ", ".join(quoted(group) for group in done if remark in remarks[group])
+        shared.append(
+            f"{'All groups' if counts[remark] == len(done) else f'Groups {groups}'}. {remark}"
+        )
+    return {
+        group: [one for one in own if counts[one] == 1] for group, own in remarks.items()
+    }, shared
+
+
+def across_groups(done: dict[str, Comparison]) -> pd.DataFrame:
+    """A row for each group: its size, each family's p-value, and the family to take if one passes."""
+    rows = {}
+    for group, one in done.items():
+        row = {"units": f"{one.sample.n:,}", "failed": f"{one.sample.events:,}"}
+        row |= {name: probability(result.pvalue) for name, result in one.results.items()}
+        if len(one.tried) > 1:
+            row["best"] = one.best.fit.family if one.results and one.best in one.passed else "none"
+        rows[group] = row
+    table = pd.DataFrame.from_dict(rows, "index").fillna("–")
+    return table[sorted(table.columns, key="best".__eq__)]
+
+
+def _paragraphs(
+    analysis: Analysis, comparison: Comparison, remarks: list[str], once: Once
+) -> Iterator[str]:
+    yield wrapped(once(verdict(comparison)))
     words, command = analysis.advice(comparison, drawn=bool(analysis.args.plot))
-    yield f"{wrapped(words)}\n  {command}".rstrip()  # A wrapped command would not run.
+    yield f"{wrapped(once(words))}\n  {command}".rstrip()  # A wrapped command would not run.
     yield "\n".join(map(wrapped, [*remarks, *comparison.not_tested()]))
     if not comparison.results:
         return
-
-    best, alone = comparison.best, len(analysis.families) == 1
-    page = best.page() if alone else comparison.page()
+    alone = len(analysis.families) == 1
+    page = comparison.best.page() if alone else comparison.page()
     yield page._replace(below=[] if alone else comparison.redrawn()).text()
-    if analysis.args.statistics and not alone:
-        yield f"p-values by statistic\n{by_statistic(comparison).to_string()}"
-    if best.fit.terms and not alone:
-        yield f"Checks of the {best.fit.title} model\n{display.statistics_table(best).to_string()}"
-    if not (best.fit.simple or best.fit.boundary) and (alone or best.fit.terms):
-        yield f"{wrapped(about_estimates(best.fit))}\n{estimates(best.fit).to_string()}"
+    for heading, table in details(analysis, comparison, has_checks=alone, is_brief=not alone):
+        yield f"{wrapped(heading)}\n{table.to_string()}"
+
+
+def details(
+    analysis: Analysis, comparison: Comparison, has_checks: bool = False, is_brief: bool = False
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The tables that follow that of the families, each with its heading."""
+    best = comparison.best
+    if analysis.args.statistics and not has_checks:
+        yield (
+            "p-values by statistic. That of a family allows for their number.",
+            by_statistic(comparison),
+        )
+    if best.fit.terms and not has_checks:
+        about = "Its p-value allows for their number: half of the level is the law's."
+        yield f"Checks of the {best.fit.title} model. {about}", display.statistics_table(best)
+    if not (best.fit.simple or best.fit.boundary) and (best.fit.terms or not is_brief):
+        yield about_estimates(best.fit), estimates(best.fit)
+
+    standing = [one for one in comparison.results.values() if one is best or not one.rejected]
+    found = {one.fit.family: analysis.forecasts.of(one.fit) for one in standing}
+    assuming = "a model that is rejected" if best.rejected else "the model"
+    for kind in found[best.fit.family]:
+        table = pd.concat({name: own[kind] for name, own in found.items()}, names=["family"])
+        heading = f"{_FORECASTS[kind]}, with 95% intervals that assume {assuming}."
+        yield heading, table.map("{:,.5g}".format).replace("nan", "–")
+
+
+def forecast_cautions(analysis: Analysis) -> list[str]:
+    return [f"Caution: {caution}" for caution in dict.fromkeys(analysis.forecasts.cautions)]
 
 
 def about_estimates(fit: Fit) -> str:
@@ -93,7 +158,7 @@ def as_json(analysis: Analysis, done: dict[str, Comparison]) -> str:
         "n": sum(one.sample.n for one in done.values()),
         "events": sum(one.sample.events for one in done.values()),
         "results": [
-            ({"group": group} if group else {}) | _result(result)
+            ({"group": group} if group else {}) | _result(result) | _forecasts(analysis, result.fit)
             for group, one in done.items()
             for result in one.results.values()
         ],
@@ -143,6 +208,7 @@ def _result(result: Result) -> dict[str, Any]:
         "assumption": result.fit.assumption,
         "loglik": result.fit.loglik,
         "aic": result.fit.aic,
+        "bic": result.fit.bic,
         "n_redrawn": result.n_redrawn,
         "n_resamples": result.n_resamples,
         "calibration": result.calibration,
@@ -150,6 +216,19 @@ def _result(result: Result) -> dict[str, Any]:
         "distance": result.distance,
         "boundary": result.fit.boundary,
         "summary": result.fit.summary.to_dict("index"),
+    }
+
+
+def _forecasts(analysis: Analysis, fit: Fit) -> dict[str, Any]:
+    """For each kind a list of rows, in which any covariates stand apart."""
+
+    def row(names: list[Any], label: Any, interval: Any) -> dict[str, Any]:
+        *covariates, asked = zip(names, label if fit.terms else [label], strict=True)
+        return {"covariates": dict(covariates)} | dict([asked]) | dict(interval)
+
+    return {
+        kind: [row(table.index.names, *one) for one in table.iterrows()]
+        for kind, table in analysis.forecasts.of(fit).items()
     }
 
 

@@ -77,25 +77,25 @@ class Report:
     def conclusion(self) -> Part:
         analysis, part = self._analysis, Part()
         part.add(f"The data are from {self._file.name}.")
-        part.add_list([n for n in analysis.notes if n.startswith(("Left out", "Caution: "))])
+        part.add_list([n for n in analysis.notes if n.startswith("Left out")])
+        (own, shared), once = output.remarks_of(self.comparisons), output.Once()
         for group, comparison in self.comparisons.items():
             part.add(analysis.title(group), "h3")
             part.add(f"{comparison.sample}.")
-            part.add(output.verdict(comparison), "blockquote")
+            part.add(once(output.verdict(comparison)), "blockquote")
             words, command = analysis.advice(comparison, drawn=True)
-            part.add(words)
+            part.add(once(words))
             part.add(command, "pre")
-            if comparison.results and not command:
-                part.add("Next, look at the plots of this fit, below.")
-            untested = comparison.not_tested()
-            part.add_list(untested + display.remarks([*comparison.results.values()]))
+            part.add_list(comparison.not_tested() + own[group])
             if comparison.results and comparison.best is self._pictured:
                 part.add_plots(repr(comparison.best.fit), comparison.best)
         for group, why in analysis.skipped.items():
             part.add(analysis.title(group), "h3")
             part.add(f"Not tested: {why}")
+        part.add_list(shared)
         if len(self.comparisons) > 1:
             part.add(output.MANY_GROUPS)
+            part.add_table(output.across_groups(self.comparisons))
         return part
 
     def data(self) -> Part:
@@ -123,14 +123,11 @@ class Report:
                 continue
             part.add(self._analysis.title(group), "h3")
             part.add_table(comparison.page().table)
-            if self._analysis.args.statistics:
-                part.add("Each statistic's own p-value. The one above allows for their number.")
-                part.add_table(output.by_statistic(comparison))
             part.add_list(comparison.redrawn())
-            fit = comparison.best.fit
-            if not (fit.simple or fit.boundary):
-                part.add(output.about_estimates(fit))
-                part.add_table(output.estimates(fit))
+            for heading, table in output.details(self._analysis, comparison):
+                part.add(heading)
+                part.add_table(table)
+        part.add_list(output.forecast_cautions(self._analysis))
         return part
 
     def plots(self) -> Part:

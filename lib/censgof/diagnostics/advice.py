@@ -1,9 +1,7 @@
 """What to make of a verdict: where the fit departs, and what to run next."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
-
-import numpy as np
 
 from censgof.diagnostics.departures import has_plateau, worst_stretch
 from censgof.diagnostics.distance import largest_gap
@@ -12,13 +10,15 @@ from censgof.diagnostics.remedies import best_remedy, formula_of
 from censgof.families import ALL, family_named
 from censgof.families.base import Family
 from censgof.families.gompertz import Gompertz
-from censgof.families.model import Model
 from censgof.inference.evidence import Evidence
 from censgof.inference.fitting import Fit
-from censgof.inference.uncertainty import log_quantiles
 
 SMALL_GAP = 0.02
-SEARCHED = "a model that is found by searching is not thereby shown true"
+SEARCHED = "A model that is found by searching is not thereby shown true."
+POOLED = (
+    "If the units differ in known ways, name those as covariates (--covariates): a pooled sample "
+    "can misfit where each group fits."
+)
 
 
 class Advice(NamedTuple):
@@ -33,19 +33,17 @@ class Advice(NamedTuple):
     def in_python(self, result: Evidence) -> str:
         """With the step as a line of code, for a sample that is called `sample`."""
         options = f"formula={self.formula}, " if self.formula else ""
-        if self.plot and result.fit.simple:
-            options += f"params={result.fit.params}, "
+        if self.plot and result.fit.given:
+            options += f"params={result.fit.given}, "
         options += f"rng={result.seed}"
         code = f'censgof.compare(sample, "all", {options})'
         if self.family is not None:
-            code = f"censgof.goodness_of_fit(sample, {_in_code(self.family)}, {options})"
+            code = f"censgof.goodness_of_fit(sample, {_in_code(self.family.whole)}, {options})"
         return f"{self.finding} {self.step}\n{code}{'.plot()' if self.plot else ''}"
 
 
-def advise(
-    result: Evidence, tried: Sequence[Family] = (), passed: Sequence[Evidence] = ()
-) -> Advice:
-    """For one result, or for the best of the families `tried`, of which some `passed`."""
+def advise(result: Evidence, tried: Sequence[Family] = ()) -> Advice:
+    """For one result, or for the best of the families `tried`."""
     fit, family = result.fit, result.fit.estimate.family
     tried = tried or (family,)
     formula = formula_of(fit)
@@ -59,11 +57,12 @@ def advise(
     if heaped := heap(fit):  # The default test seeks smooth departures, and can miss one.
         sentences.append(heaped)
     if not result.rejected:
-        sentences += _disagreement([one.fit for one in passed])
-        if len(tried) > 1:
-            sentences.append(f"Mind that {SEARCHED}.")
         return Advice(" ".join(sentences), "Look at the fit:", family, formula, plot=True)
 
+    if fit.given:
+        return Advice(
+            " ".join(sentences), "Test the family with nothing given:", family.whole, formula
+        )
     if result.covariates_at_fault:
         worst = result.covariates_at_fault[0]
         remedy, count = best_remedy(fit, worst)
@@ -71,7 +70,7 @@ def advise(
             among_them = f", the most of {count} changes tried for {worst}" if count > 1 else ""
             sentences.append(
                 f"Most likely {remedy.cause}: that lowers the AIC from {fit.aic:.1f} to "
-                f"{remedy.aic:.1f}{among_them}. Mind that {SEARCHED}."
+                f"{remedy.aic:.1f}{among_them}. {SEARCHED}"
             )
             return Advice(" ".join(sentences), "Test it:", remedy.family, remedy.formula)
         sentences.append("No simple change to the formula mends it.")
@@ -82,15 +81,11 @@ def advise(
             "never fail."
         )
     if not fit.terms:
-        sentences.append(
-            "If the units differ in known ways, name those as covariates (--covariates): a pooled "
-            "sample can misfit where each group fits."
-        )
+        sentences.append(POOLED)
     if set(ALL.values()) <= set(tried):
         sentences.append("No built-in family is left to try.")
         return Advice(" ".join(sentences), "Look at where it fails:", family, formula, plot=True)
-    sentences.append(f"A more flexible family may fit, but {SEARCHED}.")
-    return Advice(" ".join(sentences), "Try them all:", None, formula)
+    return Advice(" ".join(sentences), "Try more flexible families:", None, formula)
 
 
 def _departure(result: Evidence, is_closest: bool) -> str:
@@ -121,34 +116,6 @@ def _where(fit: Fit) -> str:
     return (
         f"is furthest off {when}: between times {start:.4g} and {end:.4g}{adjusted}, "
         f"{abs(excess):,.0f} {'more' if excess > 0 else 'fewer'} units failed than it expects"
-    )
-
-
-@np.errstate(all="ignore")
-def _disagreement(fits: Sequence[Fit]) -> Iterator[str]:
-    """Models that agree on the data are used beyond them: for a long horizon, or the first 1%."""
-    if len(fits) < 2:
-        return
-    horizon = float(f"{3 * fits[0].sample.time.max():.1g}")
-    surviving, first = {}, {}
-    for fit in fits:
-        estimate = fit.estimate
-        surviving[fit.title] = 100 * np.exp(-estimate.cumulative_hazard(np.array([horizon]))[0])
-        average = Model(estimate.family).laws(estimate.own, None)
-        log_time = log_quantiles(average, np.array([0.01]))[0, 0]
-        first[fit.title] = estimate.design.unit * np.exp(log_time)
-
-    def spread(values: dict[str, float], unit: str) -> str:
-        low, *_, high = sorted(values, key=values.__getitem__)
-        return (
-            f"from {_figure(values[low])}{unit} ({low}) to {_figure(values[high])}{unit} ({high})"
-        )
-
-    whose = "an average unit's survival" if fits[0].terms else "survival"
-    yield (
-        f"The models that pass differ beyond the data: {whose} to time {horizon:,g} runs "
-        f"{spread(surviving, '%')}, and "
-        f"the time by which 1% fail {spread(first, '')}."
     )
 
 

@@ -7,11 +7,12 @@ import numpy as np
 from censgof.inference.fitting import Fit
 from censgof.samples.bounds import Bounds
 from censgof.samples.curves import Curve, survival_curve
+from censgof.samples.formulas import spelled
 from censgof.support.arrays import Flags, Floats, Ints
 
 # A survival curve is trusted while so many units are at risk, and this share of the most ever.
 FEWEST_AT_RISK, LEAST_SHARE_AT_RISK = 10, 0.1
-MOST_GROUPS = 5
+MOST_GROUPS = 6
 _MOST_UNITS = 2000  # Of a group, whose fitted laws are averaged
 
 
@@ -42,14 +43,15 @@ def groups(fit: Fit, covariate: str) -> dict[str, Ints]:
     if is_category or column.nunique() <= MOST_GROUPS:
         levels = column.value_counts().loc[lambda counts: counts > 0].index
         shown = levels if len(levels) <= MOST_GROUPS else levels[: MOST_GROUPS - 1]
-        masks = {f"{covariate} = {level}": column == level for level in shown.sort_values()}
+        masks = {
+            f"{covariate} = {spelled(level)}": column == level for level in shown.sort_values()
+        }
         masks[f"other {covariate}"] = ~column.isin(shown)
     else:
         third = np.ceil(3 * (column.rank(method="average") - 0.5) / len(column))
         bands = [(column[third == k], third == k) for k in np.unique(third)]
         masks = {f"{covariate} {v.min():.4g} to {v.max():.4g}": mask for v, mask in bands}
-    units = {name: np.flatnonzero(mask) for name, mask in masks.items()}
-    return {name: own for name, own in units.items() if fit.estimate.record.failed[own].any()}
+    return {name: np.flatnonzero(mask) for name, mask in masks.items() if mask.any()}
 
 
 def largest_gap(fit: Fit) -> Gap:
@@ -81,18 +83,19 @@ def _gap(fit: Fit, group: str, units: Ints) -> Gap:
 
 
 @np.errstate(all="ignore")
-def survival(fit: Fit, units: Ints) -> Survival:
-    """With delayed entry the curves start once enough units are at risk.
+def survival(fit: Fit, units: Ints, since: float = 0) -> Survival:
+    """With delayed entry the curves start once enough units are at risk, and not before `since`.
 
     Before that, one failure can take the estimate to 0.
     """
-    curve = _nonparametric(fit, units)
+    curve = nonparametric(fit, units)
     most = curve.at_risk.max()
     fewest = min(max(FEWEST_AT_RISK, LEAST_SHARE_AT_RISK * most), most / 2)
     enough = np.flatnonzero(curve.at_risk >= fewest)
     first = max(enough[0] - 1, 0) if fit.sample.entry[units].any() else 0
+    first = max(first, 2 * int(np.searchsorted(curve.time, since, "right")) - 1) if since else first
 
-    time = np.repeat(curve.time, 2)[first:]
+    time = np.maximum(np.repeat(curve.time, 2)[first:], since)
     observed = np.append(1, np.cumprod(1 - curve.hazard[first + 1 :]))
     trusted = np.arange(time.size) <= enough[-1] - first
     if fit.sample.design == "interval":
@@ -124,17 +127,19 @@ def expected_survival(fit: Fit, units: Ints, time: Floats) -> Floats:
     each = np.repeat(grid[:, None], units.size, axis=1)
     regressors = estimate.regressors[units]
     hazard = np.fmin(estimate.cumulative_hazard(each, regressors), 1e20)
-    weights = (record.entry[units] < each[1:]).astype(np.float64)
-    if sample.design == "interval":  # Who is at risk is not seen, so the fit says.
-        at_entry = estimate.cumulative_hazard(record.entry[units], regressors)
-        weights *= np.exp(np.minimum(at_entry - hazard[:-1], 0))
-    else:
-        weights *= record.time[units] > each[:-1]
+    has_entered = record.entry[units] < each[1:]
+    at_risk = has_entered & (record.time[units] > each[:-1])
+    # Where too few are seen to be at risk, or none can be, the fit says who would be.
+    is_seen = at_risk.sum(axis=1, keepdims=True) >= min(FEWEST_AT_RISK, units.size / 2)
+    at_entry = estimate.cumulative_hazard(record.entry[units], regressors)
+    surviving = has_entered * np.exp(np.clip(at_entry - hazard[:-1], -600, 0))
+    weights = np.where(is_seen & (sample.design != "interval"), at_risk, surviving)
     failing = (weights * -np.expm1(-np.diff(hazard, axis=0))).sum(axis=1) / weights.sum(axis=1)
-    return np.asarray(np.interp(time, grid, np.append(1, np.cumprod(1 - np.nan_to_num(failing)))))
+    spent = np.cumsum(-np.log1p(-np.nan_to_num(failing).clip(0, 1 - 1e-15)))
+    return np.asarray(np.exp(-np.interp(time, grid, np.append(0, spent))))
 
 
-def _nonparametric(fit: Fit, units: Ints) -> Curve:
+def nonparametric(fit: Fit, units: Ints) -> Curve:
     record = fit.estimate.record.take(units)
     is_exact = fit.estimate.bounds.exact[0, units]  # As is a cell that is too narrow to matter
     return survival_curve(

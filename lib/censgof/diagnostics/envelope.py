@@ -24,7 +24,7 @@ class Paper:
 
     @np.errstate(all="ignore")
     def __init__(self, estimate: Estimate) -> None:
-        family, theta = estimate.family, estimate.theta
+        family, theta = estimate.family.whole, estimate.family.in_whole(estimate.own)
         z = np.sinh(np.linspace(-8, 8, 8001))
         x = theta[0, 0] + family.steps(theta)[0, 0] * z
         if family.is_flexible:

@@ -10,7 +10,7 @@ from censgof.families.mixtures import Cure
 from censgof.families.weibull import Exponential, Weibull
 from censgof.inference.estimate import parameter_named
 from censgof.inference.fitting import Fit, fit
-from censgof.samples.formulas import as_term
+from censgof.samples.grammar import as_term
 
 _MOST_PAIRS = 15
 

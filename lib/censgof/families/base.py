@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -73,6 +74,8 @@ class Family(ABC):
     scale_free_shape: int | None = None
     has_solver = False  # A compiled `solve` fits whole blocks.
     is_flexible = True  # Its fit may lie on a boundary, and its lifetimes may never end.
+    is_scale_free = True  # It is the same family in any unit of time.
+    given: Mapping[str, float] = MappingProxyType({})  # Parameters that are not among those above
     moves_its_ends = False  # Some members end where their parameters say, so no limit law holds.
 
     @abstractmethod
@@ -120,6 +123,18 @@ class Family(ABC):
         """For each column of theta, a change that alters the law by a fair amount."""
         return np.ones(theta.shape)
 
+    def spreads(self, theta: Floats) -> Floats:
+        """The steps of the locations."""
+        return self.steps(theta)[:, self.locations]
+
+    @property
+    def whole(self) -> "Family":
+        """The family in which no parameter is given."""
+        return self
+
+    def in_whole(self, theta: Floats) -> Floats:
+        return theta
+
     def solve(self, block: Block, start: Floats | None) -> Floats:
         """The fits to a block. NaN marks a sample that has none."""
         raise NotImplementedError
@@ -145,15 +160,19 @@ class Family(ABC):
     def check_fittable(self) -> None:  # noqa: B027
         """Refuse a family whose likelihood has its maximum where the search cannot find it."""
 
-    def parse(self, params: Mapping[str, float]) -> tuple[float, ...]:
-        """theta from a user's `params`."""
-        if not isinstance(params, Mapping) or set(params) != set(self.parameters):
+    def checked(self, params: Mapping[str, float]) -> dict[str, float]:
+        """A user's `params`, in the family's order."""
+        if not isinstance(params, Mapping) or not set(params) <= set(self.parameters):
             raise ValueError(
-                f"params is {params!r}. For the {self.title} family give a dict with exactly "
-                f"{' and '.join(self.parameters)}, or leave params out to fit them."
+                f"params is {params!r}. For the {self.title} family give a dict with some or all "
+                f"of {', '.join(self.parameters)}. Those that are left out are fitted."
             )
-        ranges = self.parameters.items()
-        values = [number(f"params[{name!r}]", params[name], *ends) for name, ends in ranges]
+        ranges = ((name, ends) for name, ends in self.parameters.items() if name in params)
+        return {name: number(f"params[{name!r}]", params[name], *ends) for name, ends in ranges}
+
+    def parse(self, params: Mapping[str, float]) -> tuple[float, ...]:
+        """theta from a value for each parameter."""
+        values = [params[name] for name in self.parameters]
         return tuple(map(float, self.from_params(*np.array(values))))
 
     @property

@@ -99,6 +99,15 @@ class Model:
     def laws(self, theta: Floats, regressors: Floats | None) -> UnitLaws:
         return self.laws_at(self.split(theta)[0], self.offsets(theta, regressors))
 
+    def paired_laws(self, theta: Floats, regressors: Floats | None) -> UnitLaws:
+        """For each row of theta, the law of the one unit in that row of the regressors."""
+        own, effects = self.split(theta)
+        offsets = np.empty((len(theta), len(self.predictors), 1))
+        for k, (_, columns, _) in enumerate(self.predictors):
+            assert regressors is not None
+            offsets[:, k, 0] = (effects[:, columns] * regressors[:, columns]).sum(axis=1)
+        return self.laws_at(own, offsets)
+
     def laws_at(self, own: Floats, offsets: Floats) -> UnitLaws:
         theta, shift = own[:, None], None
         for k, (parameter, _, on_theta) in enumerate(self.predictors):
@@ -119,7 +128,7 @@ class Model:
         further = []
         for parameter, _, on_theta in self.predictors:
             if parameter is None:
-                further.append(steps[:, self.family.locations].min(axis=1))
+                further.append(self.family.spreads(own).min(axis=1))
             elif on_theta:
                 further.append(steps[:, parameter])
             else:

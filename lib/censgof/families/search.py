@@ -1,5 +1,6 @@
 """The maximum of the likelihood, for any model and bounds: Newton's method from several starts."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,11 +9,12 @@ from censgof.families.base import Outline
 from censgof.families.likelihood import Expansion, expand, loglik
 from censgof.families.model import Model
 from censgof.samples.bounds import Bounds
-from censgof.support.arrays import Flags, Floats
+from censgof.support.arrays import Flags, Floats, Ints
 from censgof.support.compiled import kernel
 
 _MOST_STEPS = 150
 _MOST_STARTS = 8
+_WIDEST = 200  # A law so spread in log time puts its mass at 0 and at infinity.
 _LARGE = 4000  # Beyond so many units, the starts are tried on a systematic subsample.
 
 
@@ -88,38 +90,46 @@ def _outline(bounds: Bounds) -> Outline:
 
 
 def _climb(model: Model, bounds: Bounds, start: Floats) -> Maximum:
-    """Newton's method in a trust region, on the rows that have not converged yet."""
-    theta = start.copy()
-    here = expand(model, bounds, theta)
-    radius = np.full(len(theta), 1.0)
-    active = usable = np.flatnonzero(_finite(here))
-    for _ in range(_MOST_STEPS):
-        step, gain = _step(here.score[active], here.information[active], radius[active])
-        trial = theta[active] + step * here.steps[active]
-        length = np.abs(step).max(axis=1)
-
-        # Convergence is quadratic, so a last short step needs no check.
-        done = gain < 1e-9 + 1e-13 * np.abs(here.loglik[active])
-        last = done & (length < 1e-3)
-        theta[active[last]] = trial[last]
-        active, trial, length = active[~done], trial[~done], length[~done]
-        if not active.size:
-            break
-
-        there = expand(model, bounds.rows(active), trial)
-        better = _finite(there) & (there.loglik > here.loglik[active])
-        radius[active] = np.where(better, np.minimum(2 * radius[active], 8), length / 4)
-        theta[active[better]] = trial[better]
-        for known, new in zip(here, there, strict=True):
-            known[active[better]] = new[better]
-
+    theta, here = ascend(lambda rows, theta: expand(model, bounds.rows(rows), theta), start)
+    usable = np.flatnonzero(np.isfinite(here.loglik))
     regular = np.zeros(len(theta), np.bool_)
     _, gain = _step(here.score[usable], here.information[usable], np.ones(usable.size))
     tolerance = singularity_tolerance(here.loglik[usable])[:, None, None] * np.eye(theta.shape[1])
     is_peak = np.isfinite(_newton_steps(here.score[usable], here.information[usable] - tolerance))
     regular[usable] = (gain < 1e-4) & is_peak.all(axis=1)
     regular &= ~_degenerate(model, bounds, theta)
-    return Maximum(theta, np.where(_finite(here), here.loglik, -np.inf), regular)
+    return Maximum(theta, here.loglik, regular)
+
+
+def ascend(
+    expansion: Callable[[Ints, Floats], Expansion], start: Floats, tolerance: float = 1e-9
+) -> tuple[Floats, Expansion]:
+    """Newton's method in a trust region. `expansion` takes the rows that are left, and their theta."""
+    theta = start.copy()
+    here = expansion(np.arange(len(theta)), theta)
+    radius = np.full(len(theta), 1.0)
+    active = np.flatnonzero(_finite(here))
+    here.loglik[~_finite(here)] = -np.inf
+    for _ in range(_MOST_STEPS):
+        step, gain = _step(here.score[active], here.information[active], radius[active])
+        trial = theta[active] + step * here.steps[active]
+        length = np.abs(step).max(axis=1)
+
+        # Convergence is quadratic, so a last short step needs no check.
+        done = gain < tolerance + 1e-13 * np.abs(here.loglik[active])
+        last = done & (length < 1e-3)
+        theta[active[last]] = trial[last]
+        active, trial, length = active[~done], trial[~done], length[~done]
+        if not active.size:
+            break
+
+        there = expansion(active, trial)
+        better = _finite(there) & (there.loglik > here.loglik[active])
+        radius[active] = np.where(better, np.minimum(2 * radius[active], 8), length / 4)
+        theta[active[better]] = trial[better]
+        for known, new in zip(here, there, strict=True):
+            known[active[better]] = new[better]
+    return theta, here
 
 
 def _step(score: Floats, information: Floats, radius: Floats) -> tuple[Floats, Floats]:
@@ -161,4 +171,6 @@ def _finite(expansion: Expansion) -> Flags:
 
 def _degenerate(model: Model, bounds: Bounds, theta: Floats) -> Flags:
     baseline = bounds.shifted(model.laws(theta, bounds.regressors).shift)
-    return model.family.degenerate(model.split(theta)[0], baseline)
+    own, _ = model.split(theta)
+    is_flat = model.family.spreads(own).min(axis=1) > _WIDEST
+    return np.asarray(is_flat | model.family.degenerate(own, baseline))

@@ -46,6 +46,8 @@ class Estimate:
         self.sample, self.reading, self.terms = sample, reading, terms
         self.family, self.model = family, _model(family, terms)
         self.design, self.simple = Design.of(sample), params is not None
+        if not family.is_scale_free:  # The given parameters are in the user's unit.
+            self.design = Design(sample.plan)
         self.regressors = np.hstack([one.regressors for one in terms]) if terms else None
         self.table = None
         if reading.cells is None:
@@ -199,14 +201,17 @@ class Estimate:
         if self.terms:
             return _undetermined_term(self.model, self.counted, self.theta, self.terms)
         if self.sample.design == "interval":
-            cause = "the bounds do not determine its parameters. Inspect at more times"
+            cause = (
+                "the bounds do not determine its parameters, as when the failed share does not "
+                "rise with time. Inspect more units at more times"
+            )
         elif self.table is not None:
             cause = "the failures fall in too few cells of time. Record times more finely"
         elif self.sample.time[self.sample.event].min() == self.sample.time.max():
             cause = "all failures are at the largest time. Observe more failures"
         else:
             cause = "the search for it did not converge. Try another family"
-        return f"{cause}, or give params to test one fixed law."
+        return f"{cause}, or fix parameters with params."
 
 
 def parameter_named(family: Family, name: str) -> str:
@@ -227,6 +232,11 @@ def _model(family: Family, terms: Sequence[Terms]) -> Model:
     names = [one.parameter and parameter_named(family, one.parameter) for one in terms]
     if len(set(names)) < len(names):
         raise ValueError("formula has two parts for one parameter. Join their terms with +.")
+    if "" in names and not family.is_scale_free:
+        raise ValueError(
+            "A given parameter depends on the unit of time, which covariates stretch. Give only a "
+            "shape, or put the formula on another parameter, as in 'shape ~ arm'."
+        )
     predictors, start = [], 0
     for one, name in zip(terms, names, strict=True):
         columns = slice(start, start + len(one.names))

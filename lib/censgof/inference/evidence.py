@@ -54,10 +54,7 @@ class Evidence:
             )
         is_coarse = fit.estimate.table is not None or fit.sample.beyond_right_censoring
         if fit.sample.events < FEW:
-            found.append(
-                f"With fewer than {FEW} failures (here {fit.sample.events}) the test has little "
-                "power."
-            )
+            found.append(f"With fewer than {FEW} failures the test has little power.")
         elif is_coarse and not (self.obstacle or self.rejected) and fit.estimate.information < FEW:
             found.append(
                 f"This record tells less about the law's shape than {FEW} complete lifetimes "

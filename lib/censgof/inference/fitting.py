@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -10,23 +10,30 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from censgof.cautions import warn
 from censgof.families import family_named
 from censgof.families.base import REAL, Family, Range
+from censgof.families.model import UnitLaws
+from censgof.families.pinned import hypothesis
+from censgof.inference import forecasts
 from censgof.inference.estimate import Estimate, parameter_named
+from censgof.inference.intervals import Profile
 from censgof.inference.measures import check_statistics, observed_values, residuals_of
-from censgof.inference.uncertainty import DeltaMethod, log_quantiles
 from censgof.samples.bounds import log_ratio
 from censgof.samples.columns import refuse, times
 from censgof.samples.covariates import as_frame
-from censgof.samples.formulas import Formulas, Terms, terms_of
+from censgof.samples.formulas import Terms, terms_of
+from censgof.samples.grammar import Formulas
 from censgof.samples.readings import readings_of
 from censgof.samples.sample import Sample, as_sample
 from censgof.statistics import Choice, choose
 from censgof.statistics.residuals import TAILS
-from censgof.support.arrays import Flags, Floats
+from censgof.support.arrays import Flags, Floats, Ints
 from censgof.support.checks import counted, number, one_of
 
 _CLEARLY_LIKELIER = 2  # In log-likelihood
+_TAME = 10  # A log beyond this size counts by its own log.
+_INTERVAL = ["estimate", "lower", "upper"]
 
 
 def fit(
@@ -54,7 +61,7 @@ def fit(
         - A continuous SciPy law on the positive numbers, or its name: its shapes and scale. Where
           the name is one of ours, write "scipy.stats.gompertz".
     params : dict, optional
-        The parameters of one fixed law. Nothing is then fitted.
+        Parameters that are known, as in ``{"shape": 2}``. The others, if any, are fitted.
     formula : str or list of str, optional
         How covariates act, in formulaic's grammar: ``"log(volt) + C(batch)"``. Without a left side
         a formula acts on log time. With one, as in ``"shape ~ arm"`` or ``"cured ~ arm"``, it acts
@@ -86,6 +93,11 @@ class Fit:
 
     Fits of the flexible families start from several points, and the highest peak wins.
 
+    Each forecast is a table of `estimate`, `lower` and `upper`, by covariates and by what was asked.
+    The interval is that of the likelihood ratio, and assumes the model. An infinite estimate, a
+    given law and a fit on a boundary have none. If no unit was watched from time 0, a forecast
+    that reaches before the first entry warns with a `Caution` that it extrapolates.
+
     Attributes
     ----------
     sample : Sample
@@ -95,9 +107,10 @@ class Fit:
         With covariates, those of a unit whose terms are all 0, or in their first category. Where
         that is so far from the data that they would overflow, as the year 0 may be, they are those
         at the terms' means, and `at_means` is true.
-    simple : bool
-        Whether the parameters were given.
-    loglik, aic : float
+    given : dict
+        Those of the parameters that were given. If all were, `simple` is true.
+    loglik, aic, bic : float
+        The BIC counts the units, as R's does.
     boundary : str
         Why the fit is no peak inside the family, as when no cured share is found. Empty if it is.
     assumption : str
@@ -112,29 +125,32 @@ class Fit:
         params: Mapping[str, float] | None,
         terms: Sequence[Terms] = (),
     ) -> None:
+        family, params = hypothesis(family_named(family), params)
         if params is not None and terms:
             raise ValueError(
                 "params fixes one law for all units, but the sample has covariates. Leave out one "
                 "or the other."
             )
         self.sample, self.terms = sample, terms
-        family = family_named(family)
-        if params is None:
-            family.check_fittable()
-        self.estimates = _estimates(sample, family, params, terms)
+        self.given = dict(params or family.given)
+        each = _estimates(sample, family, params, terms)
+        self.estimates = [estimate for estimate in each if estimate.exists]
+        self.unfitted = [estimate.reading for estimate in each if not estimate.exists]
         self.estimate = found = _likeliest(self.estimates)
         law = found.family
         self.family, self.title, self.simple = law.name, law.title, found.simple
         self.boundary = "" if found.regular else law.describe_boundary(found.own, found.baseline)
         self.loglik = self._loglik()
-        self.aic = 2 * (0 if self.simple else found.theta.size) - 2 * self.loglik
-        self._delta_method = DeltaMethod(found)
+        fitted_parameters = 0 if self.simple else found.theta.size
+        self.aic = 2 * fitted_parameters - 2 * self.loglik
+        self.bic = float(np.log(sample.n)) * fitted_parameters - 2 * self.loglik
+        self._profile = Profile(found)
 
         self.at_means = False
         self.at_means = bool(terms) and not np.isfinite(self._links(found.theta)).all()
         links = zip(law.parameters.items(), self._links(found.theta)[0], strict=False)
-        fitted = {name: ends.from_line(link) for (name, ends), link in links}
-        self.params = {name: float((params or fitted)[name]) for name in law.parameters}
+        values = {name: float(ends.from_line(link)) for (name, ends), link in links} | self.given
+        self.params = {name: values[name] for name in law.whole.parameters}
 
     @property
     def assumption(self) -> str:
@@ -143,10 +159,9 @@ class Fit:
     @property
     def assumptions(self) -> list[str]:
         reading, sentences = self.estimate.reading, []
-        if len(self.estimates) > 1 and reading.cells is not None:
+        if (count := len(self.estimates) + len(self.unfitted)) > 1 and reading.cells is not None:
             sentences.append(
-                f"Of {len(self.estimates)} readings of the record, the fit takes the likeliest: "
-                f"{reading}."
+                f"Of {count} readings of the record, the fit takes the likeliest: {reading}."
             )
         if reading.rounding != "none" and self.sample.resolution is None:
             sentences.append(
@@ -168,39 +183,41 @@ class Fit:
         One unit more of a term multiplies lifetimes by exp(estimate). An effect on a parameter is
         named as in "shape: arm=B". Given parameters, and a fit on a boundary, have no errors.
         """
-        links = self._delta_method.intervals(self._links, 0.95).T
         ranges = self._ranges.values()
+        links = self._profile.intervals(self._one_link, len(ranges), 0.95).T
         values = np.array([ends.from_line(link) for ends, link in zip(ranges, links, strict=True)])
-        errors = self._link_slopes * np.linalg.norm(self._delta_method.spread(self._links), axis=1)
-        table = np.insert(values, 1, errors, axis=1)
-        index = pd.Index(list(self._ranges), name="parameter")
-        return pd.DataFrame(table, index, ["estimate", "se", "lower", "upper"])
+        table = np.insert(values, 1, np.sqrt(np.diag(self.covariance)), axis=1)
+        return pd.DataFrame(table, self.covariance.index, ["estimate", "se", "lower", "upper"])
 
     @cached_property
     @np.errstate(all="ignore")
     def covariance(self) -> pd.DataFrame:
         """That of the estimates in `summary`, from the observed information."""
-        spread = self._link_slopes[:, None] * self._delta_method.spread(self._links)
-        return pd.DataFrame(spread @ spread.T, self.summary.index, self.summary.index)
+        pairs = zip(self._ranges.values(), self._links(self.estimate.theta)[0], strict=True)
+        slopes = np.array([ends.slope(link) for ends, link in pairs])
+        spread = slopes[:, None] * self._profile.spread(self._one_link, slopes.size)
+        index = pd.Index(list(self._ranges), name="parameter")
+        return pd.DataFrame(spread @ spread.T, index, index)
 
     @np.errstate(all="ignore")
     def survival(
-        self, time: ArrayLike, covariates: Any = None, *, level: float = 0.95
+        self, time: ArrayLike, covariates: Any = None, *, given: float = 0, level: float = 0.95
     ) -> pd.DataFrame:
-        """The share that survives beyond each time, with an interval that assumes the model.
+        """The share that survives beyond each time.
 
         Parameters
         ----------
         time : float or array_like
         covariates : DataFrame or dict, optional
             A row for each kind of unit. Needed if the model has covariates.
+        given : float
+            An age that the units are known to have reached. Until then the share is 1.
         level : float
-            The coverage of the interval, which is Wald's for the log cumulative hazard.
+            The coverage of the interval.
 
         Returns
         -------
         DataFrame
-            `estimate`, `lower` and `upper` by time, or by row of `covariates` and time.
 
         Examples
         --------
@@ -212,37 +229,31 @@ class Fit:
         30.0      0.680  0.576  0.763
         100.0     0.359  0.260  0.458
         """
-        asked = times("time", np.atleast_1d(time))
-        index, regressors, each = self._crossed("time", asked, covariates)
-        x = log_ratio(each, self.estimate.design.unit)
+        asked, age = times("time", np.atleast_1d(time)), times("given", [given])
+        self._mind_entry(age[0])
 
-        def log_hazard(theta: Floats) -> Floats:
-            laws = self.estimate.model.laws(theta, regressors)
-            return np.maximum(laws.log_cumulative_hazard(np.tile(x, (len(theta), 1))), -800)
+        def spent(laws: UnitLaws, time: Floats) -> Floats:
+            return forecasts.log_hazard_spent(laws, self._log(time), self._log(age)[0])
 
-        Y = self._delta_method.intervals(log_hazard, number("level", level, 0, 1))
-        return pd.DataFrame(np.exp(-np.exp(Y[[0, 2, 1]])).T, index, ["estimate", "lower", "upper"])
+        hazard = self._forecast(spent, "time", asked, covariates, level)
+        return (-hazard[["estimate", "upper", "lower"]]).apply(np.exp).set_axis(_INTERVAL, axis=1)
 
     @np.errstate(all="ignore")
     def quantile(
         self, share: ArrayLike, covariates: Any = None, *, level: float = 0.95
     ) -> pd.DataFrame:
-        """The time by which each share has failed, with an interval that assumes the model.
+        """The time by which each share has failed. It is infinite for a share that never does.
 
         Parameters
         ----------
         share : float or array_like
             Between 0 and 1: 0.1 gives the B10 life, and 0.5 the median.
-        covariates : DataFrame or dict, optional
-            A row for each kind of unit. Needed if the model has covariates.
-        level : float
-            The coverage of the interval, which is Wald's for the log time.
+        covariates, level
+            As in `survival`.
 
         Returns
         -------
         DataFrame
-            `estimate`, `lower` and `upper` by share, or by row of `covariates` and share. A share
-            that never fails has an infinite estimate, and no interval.
 
         Examples
         --------
@@ -254,17 +265,79 @@ class Fit:
         0.1        6.04   2.94  12.43
         """
         asked = times("share", np.atleast_1d(share))
-        refuse(
-            (asked <= 0) | (asked >= 1), asked, "share", "not between 0 and 1. Give 0.1 for 10%."
-        )
-        index, regressors, each = self._crossed("share", asked, covariates)
+        why = "not between 0 and 1. Give 0.1 for 10%."
+        refuse((asked <= 0) | (asked >= 1), asked, "share", why)
+        self._mind_entry(0)
+        found = self._forecast(forecasts.log_quantile, "share", asked, covariates, level)
+        return found * self.estimate.design.unit
 
-        def log_time(theta: Floats) -> Floats:
-            return log_quantiles(self.estimate.model.laws(theta, regressors), each)
+    @np.errstate(all="ignore")
+    def hazard(
+        self, time: ArrayLike, covariates: Any = None, *, level: float = 0.95
+    ) -> pd.DataFrame:
+        """The rate of failure at each time, among the units that reach it.
 
-        x = self._delta_method.intervals(log_time, number("level", level, 0, 1))
-        time = np.exp(x + np.log(self.estimate.design.unit))
-        return pd.DataFrame(time.T, index, ["estimate", "lower", "upper"])
+        Parameters
+        ----------
+        time : float or array_like
+            Above 0.
+        covariates, level
+            As in `survival`.
+
+        Returns
+        -------
+        DataFrame
+
+        Examples
+        --------
+        >>> import censgof
+        >>> censgof.fit(censgof.Sample([1, 2, 3]), "exponential").hazard(5).round(2)
+              estimate  lower  upper
+        time
+        5.0        0.5   0.12    1.3
+        """
+        asked = times("time", np.atleast_1d(time))
+        refuse(asked == 0, asked, "time", "where a hazard may be infinite. Give a later time.")
+        self._mind_entry(asked.min())
+
+        def hazard(laws: UnitLaws, time: Floats) -> Floats:
+            return forecasts.log_hazard(laws, self._log(time))
+
+        return self._forecast(hazard, "time", asked, covariates, level) / self.estimate.design.unit
+
+    @np.errstate(all="ignore")
+    def mean(
+        self, covariates: Any = None, *, horizon: ArrayLike | None = None, level: float = 0.95
+    ) -> pd.DataFrame:
+        """The mean lifetime. It is infinite if some units never fail, or the tail is too heavy.
+
+        Parameters
+        ----------
+        horizon : float or array_like, optional
+            Gives the restricted mean: that of the time lived until then.
+        covariates, level
+            As in `survival`.
+
+        Returns
+        -------
+        DataFrame
+
+        Examples
+        --------
+        >>> import censgof
+        >>> censgof.fit(censgof.Sample([1, 2, 3]), "exponential").mean().round(2)
+                 estimate  lower  upper
+        horizon
+        inf           2.0   0.77   8.04
+        """
+        asked = times("horizon", np.atleast_1d(np.nan if horizon is None else horizon), np.inf)
+        refuse(asked == 0, asked, "horizon", "before any time is lived. Give a later one.")
+        self._mind_entry(0)
+
+        def mean(laws: UnitLaws, horizon: Floats) -> Floats:
+            return forecasts.log_mean(laws, self._log(horizon))
+
+        return self._forecast(mean, "horizon", asked, covariates, level) * self.estimate.design.unit
 
     def cumulative_hazard(self, time: ArrayLike) -> Floats:
         """Minus the log of the survival function that has these `params`.
@@ -351,23 +424,53 @@ class Fit:
             return self.estimate.loglik
         return tables[0].best_loglik() - self.estimate.shortfall
 
-    def _crossed(
-        self, name: str, values: Floats, covariates: Any
-    ) -> tuple[pd.Index[Any], Floats | None, Floats]:
-        """For every pair of a row of covariates and a value: its label, regressors and value."""
+    def _log(self, time: Floats) -> Floats:
+        return log_ratio(time, self.estimate.design.unit)
+
+    def _mind_entry(self, start: float) -> None:
+        if start < (first := self.sample.entry.min()):
+            fact = f"No unit was watched before the first entry, at {first:.6g}"
+            warn(f"{fact}, so a forecast from before then extrapolates.", depth=3)
+
+    def _forecast(
+        self,
+        log_of: Callable[[UnitLaws, Floats], Floats],
+        name: str,
+        asked: Floats,
+        covariates: Any,
+        level: float,
+    ) -> pd.DataFrame:
+        """For every pair of a row of covariates and a number that is asked about."""
+        frame = self._units(covariates)
+        index, regressors = pd.Index(asked, name=name), np.empty((1, 0))
+        if frame is not None:
+            index = _crossed(frame, index)
+            regressors = np.hstack([one.regressors_of(frame) for one in self.terms])
+
+        def tamed(theta: Floats, places: Ints) -> Floats:
+            """Far in a tail, even a log runs away faster than the search could follow."""
+            unit, entry = np.divmod(places, asked.size)
+            laws = self.estimate.model.paired_laws(theta, regressors[unit])
+            return np.asarray(np.arcsinh(log_of(laws, asked[entry, None])[:, 0] / _TAME))
+
+        found = self._profile.intervals(tamed, len(index), number("level", level, 0, 1))
+        if self._profile.has_errors:
+            found[1:, found[0] == -np.inf] = -np.inf  # What is 0 for certain
+        return pd.DataFrame(np.exp(_TAME * np.sinh(found.T)), index, _INTERVAL)
+
+    def _units(self, covariates: Any) -> pd.DataFrame | None:
+        """The columns of these covariates that the model uses."""
         if isinstance(covariates, Mapping) and not any(map(np.ndim, covariates.values())):
             covariates = [covariates]  # One unit
         frame = as_frame(covariates)
-        if (frame is None) == bool(self.terms):
-            used = ", ".join(dict.fromkeys(name for one in self.terms for name in one.variables))
-            cure = f"Give covariates: a table with {used}" if used else "Leave covariates out"
-            raise ValueError(f"The model has {'' if used else 'no '}covariates. {cure}.")
-        if frame is None:
-            return pd.Index(values, name=name), None, values
-        regressors = np.hstack([one.regressors_of(frame) for one in self.terms])
-        rows = frame.index.to_flat_index()
-        index = pd.MultiIndex.from_product([rows, values], names=[frame.index.name, name])
-        return index, regressors.repeat(values.size, axis=0), np.tile(values, len(frame))
+        used = list(dict.fromkeys(name for one in self.terms for name in one.variables))
+        if (frame is None) == bool(used):
+            cure = f"Give covariates: a table with {', '.join(used)}"
+            raise ValueError(
+                f"The model has {'' if used else 'no '}covariates. "
+                f"{cure if used else 'Leave covariates out'}."
+            )
+        return None if frame is None else frame.filter(used)
 
     @property
     def _reference(self) -> Floats | None:
@@ -407,10 +510,8 @@ class Fit:
                 effects[-1] *= change[:, [parameter]]
         return np.hstack([links, *effects])
 
-    @property
-    def _link_slopes(self) -> Floats:
-        pairs = zip(self._ranges.values(), self._links(self.estimate.theta)[0], strict=True)
-        return np.array([ends.slope(link) for ends, link in pairs])
+    def _one_link(self, theta: Floats, places: Ints) -> Floats:
+        return np.asarray(self._links(theta)[np.arange(len(theta)), places])
 
     def __repr__(self) -> str:
         text = f"{'Given' if self.simple else 'Fitted'} {self.title}: {describe(self.params)}"
@@ -422,6 +523,15 @@ class Fit:
         return f"{text}; on a boundary: {self.boundary}" if self.boundary else text
 
 
+def _crossed(frame: pd.DataFrame, asked: pd.Index[Any]) -> pd.MultiIndex:
+    """A row is labelled by its covariates, unless the user has named it."""
+    is_named = frame.index.dtype.kind not in "iu"
+    labels = frame.index.to_frame() if is_named else frame
+    levels = [column.repeat(asked.size) for _, column in labels.items()]
+    names = [*(frame.index.names if is_named else frame.columns), asked.name]
+    return pd.MultiIndex.from_arrays([*levels, np.tile(asked, len(frame))], names=names)
+
+
 def _estimates(
     sample: Sample, family: Family, params: Mapping[str, float] | None, terms: Sequence[Terms]
 ) -> list[Estimate]:
@@ -430,11 +540,11 @@ def _estimates(
     for reading in readings_of(sample):
         start = estimates[-1].theta if estimates and estimates[-1].regular else None
         estimates.append(Estimate(sample, reading, family, params, terms, start))
-        if not estimates[-1].exists:
-            raise ValueError(
-                f"The {family.title} family has no maximum likelihood estimate here: "
-                f"{estimates[-1].why_none()}"
-            )
+    if not any(estimate.exists for estimate in estimates):
+        raise ValueError(
+            f"The {family.title} family has no maximum likelihood estimate here: "
+            f"{estimates[0].why_none()}"
+        )
     return estimates
 
 

@@ -138,9 +138,9 @@ class Procedure:
     @running()
     @np.errstate(all="ignore")
     def trials(self, fit: Fit) -> tuple[Calibration, list[Trial]]:
-        """One for each of the fit's estimates."""
+        """One for each of the fit's estimates, and then for each reading that has none."""
         calibration, obstacle = self.calibration_for(fit)
-        is_guarded = fit.simple and any(one.function is MS.function for one in self.statistics)
+        is_guarded = bool(fit.given) and any(one.function is MS.function for one in self.statistics)
         trials = []
         for estimate in fit.estimates:
             why = obstacle if estimate.leaves_a_test else _NOTHING_TO_TEST
@@ -149,6 +149,9 @@ class Procedure:
                 (guard,) = guard_pvalues(estimate.model, estimate.counted, estimate.theta)
             found = calibration.calibrate(estimate)
             trials.append(Trial(found, why, float(guard), bool(fit.terms)))
+        for reading in fit.unfitted:
+            why = f"It has no fit with {reading}. If that is not so, give rounding (--rounding)."
+            trials.append(Trial(found, why, 1.0, bool(fit.terms)))
         return calibration, trials
 
     @np.errstate(all="ignore")
@@ -170,7 +173,8 @@ class Procedure:
         table.attrs.update(symbols_of(self.statistics))
         checks = fit.estimate.checks
         names = pd.Index([] if checks is None else checks.names, name="covariate")
-        readings = pd.Index([str(one.reading) for one in fit.estimates], name="reading")
+        each = [*(estimate.reading for estimate in fit.estimates), *fit.unfitted]
+        readings = pd.Index(list(map(str, each)), name="reading")
         return Evidence(
             fit=fit,
             table=table,

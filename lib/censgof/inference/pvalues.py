@@ -80,8 +80,18 @@ def just_below(values: Floats) -> Floats:
     return np.asarray(values * (1 - _TIE * np.sign(values)))
 
 
-def probability(value: float) -> str:
-    """Four decimals, or a power of ten where a small value would print as 0."""
-    if np.isnan(value):
+def probability(p: float) -> str:
+    """A bound at either end, where neither resamples nor a limit law give the digits."""
+    if np.isnan(p):
         return "none"
-    return f"{value:.0e}" if 0 < value < 5e-5 else f"{value:.4f}"
+    return "< 0.0001" if p < 1e-4 else "> 0.9" if p == 1 else f"{p:.4f}"
+
+
+def error_of(p: float, se: float) -> str:
+    """The Monte Carlo error of a p-value that is given by its digits."""
+    return f"{se:.4f}" if se > 0 and 1e-4 <= p < 1 else ""
+
+
+def stated(p: float, se: float = 0.0) -> str:
+    value, error = probability(p), error_of(p, se)
+    return f"p {'' if value[0] in '<>' else '= '}{value}{f' ± {error}' if error else ''}"

@@ -111,7 +111,7 @@ class Scores:
         size = _FEWER_KNOTS if self.model.predictors and self.bounds.n > 1000 else _KNOTS
         seen = np.sort(self.x[np.isfinite(self.x)])
         ranks = np.linspace(0, seen.size - 1, size).astype(np.int64)
-        spread = self.model.family.steps(self.own)[0, self.model.family.locations].max()
+        spread = self.model.family.spreads(self.own).max()
         even = np.linspace(seen[0] - 6 * spread, seen[-1], size)
         x = np.unique(np.append(seen[ranks], even))
         if any(one.parameter is not None for one in self.model.predictors):

@@ -1,6 +1,7 @@
 """The pictures of one test, drawn from plain arrays."""
 
 from collections.abc import Callable, Sequence
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import matplotlib.pyplot as plt
@@ -18,6 +19,7 @@ from matplotlib.ticker import (
 from censgof.plots.panels import add_panels, fit_to_page, letter_panels
 from censgof.plots.style import (
     BLUE,
+    COLOURS,
     GREY,
     MM_PER_INCH,
     RED,
@@ -28,6 +30,7 @@ from censgof.plots.style import (
 )
 from censgof.support.arrays import Floats
 
+DASHES = ("--", "-.", ":", (0, (6, 1.5)), (0, (4, 1, 1, 1, 1, 1)), (0, (2, 2.5)))
 _LEGEND: dict[str, Any] = {"frameon": False, "fontsize": "small"}
 
 
@@ -49,6 +52,7 @@ def draw(
     ax: Any,
     width: float | None,
     font: str | None = None,
+    caption: str = "",
 ) -> np.ndarray:
     """One panel for each painter: on the user's axes, or lettered in a new figure.
 
@@ -66,6 +70,7 @@ def draw(
         figure = plt.figure(figsize=size, layout="constrained")
         axes = _paint(painters, [figure.add_subplot(rows, across, k + 1) for k in range(count)])
         letter_panels(list(axes))
+        vars(figure)["caption"] = caption
         return axes
 
     width = page_width(width)
@@ -73,6 +78,7 @@ def draw(
         figure = plt.figure(figsize=(width / MM_PER_INCH, 1), FigureClass=PrintFigure)
         axes = _paint(painters, add_panels(figure, count))
         fit_to_page(figure, width)
+    vars(figure)["caption"] = caption
     return axes
 
 
@@ -89,20 +95,83 @@ def _paint(painters: Sequence[Callable[[Axes], None]], ax: Any) -> np.ndarray:
     return axes
 
 
-def survival(
-    ax: Axes, observed: Series, fitted: Series, band: Band | None, censored: Series | None
-) -> None:
-    ax.plot(observed.x, observed.y, color=BLUE, label=observed.label)
+class Group(NamedTuple):
+    """Some units, what was observed of them, and the fit's curve for them."""
+
+    label: str
+    observed: Series
+    fitted: Series
+
+
+def _beside_fits(ax: Axes, groups: Sequence[Group], **observed_style: Any) -> None:
+    """In grey too a group is known by the dashes of its fit, which runs beside its data."""
+    if len(groups) == 1:
+        _, observed, fitted = groups[0]
+        ax.plot(observed.x, observed.y, color=BLUE, label=observed.label, **observed_style)
+        ax.plot(fitted.x, fitted.y, "--", color=RED, label=fitted.label)
+        return
+    for (label, observed, fitted), colour, dashes, marker in zip(
+        groups, COLOURS, DASHES, "os^Dv<", strict=False
+    ):
+        style = {"linewidth": 0.9} | observed_style
+        style |= {"marker": marker} if "marker" in style else {}
+        ax.plot(observed.x, observed.y, color=colour, **style)
+        ax.plot(fitted.x, fitted.y, color=colour, linestyle=dashes, linewidth=1.3, label=label)
+    ax.plot([], [], color="black", label=groups[0].observed.label, **style)
+
+
+def _legend(ax: Axes, groups: Sequence[Group]) -> None:
+    title = groups[0].fitted.label if len(groups) > 1 else None
+    ax.legend(loc="best", title=title, title_fontsize="small", alignment="left", **_LEGEND)
+
+
+def survival(ax: Axes, groups: Sequence[Group], band: Band | None, censored: Series | None) -> None:
+    _beside_fits(ax, groups)
     if band is not None:
         ax.fill_between(*band[1:], step="post", **_shading(BLUE, band.label))
     if censored is not None:
         ax.plot(censored.x, censored.y, "|", color=BLUE, markersize=7, label=censored.label)
-    ax.plot(fitted.x, fitted.y, "--", color=RED, label=fitted.label)
-    if np.nanmin(observed.y) < 0.6:  # Few failures keep a scale of their own.
-        ax.update_datalim([(observed.x[-1], 0)])
+    if ax.dataLim.y0 < 0.6:  # Few failures keep a scale of their own.
+        ax.update_datalim([(ax.dataLim.x1, 0)])
         ax.autoscale_view()
     ax.set(title="Survival", ylabel="Share surviving")
+    _legend(ax, groups)
+
+
+def families(ax: Axes, groups: Sequence[Sequence[Group]]) -> None:
+    """For each family, its groups. A group's name stands on its nonparametric curve."""
+    for k, (label, observed, _) in enumerate(groups[0]):
+        name = None if k else observed.label
+        ax.plot(observed.x, observed.y, color="black", linewidth=1, label=name, zorder=3)
+        if label:
+            time = observed.x[0] + np.ptp(observed.x) * (k + 2) / (len(groups[0]) + 2)
+            box = {"facecolor": "white", "edgecolor": GREY, "linewidth": 0.4, "pad": 1.5}
+            share = np.interp(time, observed.x, np.nan_to_num(observed.y, nan=1))
+            ax.text(time, share, label, bbox=box, ha="center", va="center", size="small", zorder=4)
+    for own, colour, dashes in zip(groups, cycle(COLOURS), cycle(DASHES[:5])):
+        for k, (_, _, fitted) in enumerate(own):
+            name = None if k else fitted.label
+            ax.plot(fitted.x, fitted.y, color=colour, linestyle=dashes, linewidth=1.2, label=name)
+    ax.set(title="Survival", ylabel="Share surviving")
     ax.legend(loc="best", **_LEGEND)
+
+
+def hazard(ax: Axes, groups: Sequence[Group], band: Band | None) -> None:
+    """The scale follows the data, as a fitted hazard may be infinite at time 0."""
+    _beside_fits(ax, groups, drawstyle="steps-post")
+    if band is not None:
+        ax.fill_between(*band[1:], step="post", **_shading(BLUE, band.label))
+    rates = np.concatenate([group.observed.y for group in groups])
+    rates = np.append(rates, [group.fitted.y[-1] for group in groups])
+    rates = rates[np.isfinite(rates) & (rates > 0)]
+    if rates.max() > 100 * rates.min():
+        ax.set_yscale("log", nonpositive="mask")
+        ax.set_ylim(rates.min() / 3, rates.max() * 10)
+    else:
+        ax.set_ylim(0, 1.9 * rates.max())  # Room for the legend
+        ax.ticklabel_format(axis="y", scilimits=(-3, 4), useMathText=True)
+    ax.set(title="Hazard", ylabel="Failures per time at risk")
+    _legend(ax, groups)
 
 
 def excess(ax: Axes, observed: Series, band: Band) -> None:
@@ -115,28 +184,30 @@ def excess(ax: Axes, observed: Series, band: Band) -> None:
     ax.legend(loc="upper right", **_LEGEND)
 
 
-def probability(ax: Axes, paper: Any, failures: Series, fitted: Series, envelope: Band) -> None:
+def probability(ax: Axes, paper: Any, groups: Sequence[Group], envelope: Band | None) -> None:
     """`paper` maps shares to heights and back, and picks the ticks."""
+    ends = paper.around(np.sort(np.concatenate([group.observed.y for group in groups])))
     ax.set_xscale("log")
     ax.set_yscale("function", functions=(paper.height, paper.share))
-    ax.plot(failures.x, failures.y, "o", color=BLUE, markersize=3, label=failures.label, zorder=3)
-    shading = _shading(GREY, envelope.label)
-    if failures.x.size == 1:  # The envelope of one point has no area.
-        shading["linewidth"] = 6
-    ax.fill_betweenx(*envelope[1:], **shading)
-    ax.plot(fitted.x, fitted.y, "--", color=RED, label=fitted.label)
+    _beside_fits(ax, groups, linestyle="none", marker="o", markersize=3, zorder=3)
+    if envelope is not None:
+        shading = _shading(GREY, envelope.label)
+        if envelope.along.size == 1:  # The envelope of one point has no area.
+            shading["linewidth"] = 6
+        ax.fill_betweenx(*envelope[1:], **shading)
 
-    ends = fitted.y[[0, -1]]
     ax.set(title="Probability plot", ylabel="Share failed", ylim=ends)
+    ax.grid(which="both", color="0.9", linewidth=0.5)
+    ax.set_axisbelow(True)
     ax.yaxis.set_major_locator(FixedLocator(paper.ticks(ends)))
     ax.yaxis.set_major_formatter(_percent)
     ax.yaxis.set_minor_locator(NullLocator())
     _label_log_time(ax)
-    ax.legend(loc="best", **_LEGEND)
+    _legend(ax, groups)
 
 
 def null_distribution(
-    ax: Axes, null: Floats, drawn: str, label: str, observed: float, p: float
+    ax: Axes, null: Floats, drawn: str, label: str, observed: float, p: str
 ) -> None:
     """`drawn` says what the `null` values are, and `label` names the statistic."""
     finite = null[np.isfinite(null)]
@@ -145,7 +216,7 @@ def null_distribution(
     span = (high - low) or abs(high) or 1.0
     counts, edges = np.histogram(finite, 40, (low, low + span))
     ax.stairs(counts / null.size, edges, fill=True, color=GREY, alpha=0.45, label=drawn)
-    text = f"Observed {observed:.4g},\np = {p:.2g}"
+    text = f"Observed {observed:.4g},\n{p}"
     if low - 3 * span <= observed <= high + 3 * span:
         ax.axvline(observed, ymax=0.7, color=RED, label=text)
     else:  # Drawn in place, it would squeeze the histogram into a line.

@@ -55,7 +55,7 @@ def save(
 ) -> Path:
     """Write a figure at exactly its own size, with its fonts embedded, and return the path.
 
-    The caption of a `heatmap` or of `curves` is written beside it, with the ending .txt.
+    The caption of one of our figures is written beside it, with the ending .txt.
 
     Parameters
     ----------

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,7 +18,10 @@ from censgof.results.result import Result
 from censgof.samples.sample import Sample
 
 _COLUMNS = ["pvalue", "pvalue_se", "params", "loglik", "aic", "error", "distance", "calibration"]
+_COLUMNS += ["bic"]
+_CONTAINS = ", which contains it,"
 FAR_BETTER = 4  # In AIC. With one parameter more, the likelihood-ratio test has p < 0.015.
+OUTCLASSED = 10  # In AIC, by any family: "essentially no support", say Burnham and Anderson.
 
 
 @dataclass(repr=False, eq=False)
@@ -49,7 +51,7 @@ class Comparison:
 
     @property
     def table(self) -> pd.DataFrame:
-        """By family: pvalue, pvalue_se, params, loglik, aic, any error, distance, calibration."""
+        """By family: pvalue, pvalue_se, params, loglik, aic, error, distance, calibration, bic."""
         rows: dict[str, dict[str, Any]] = {name: _row(one) for name, one in self.results.items()}
         rows |= {name: {"error": error} for name, error in self.errors.items()}
         return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="family"), _COLUMNS)
@@ -67,10 +69,11 @@ class Comparison:
 
     @property
     def best(self) -> Result:
-        """The lowest AIC among the families that pass, or else are not rejected, or else all."""
-        results = list(self.results.values())
-        standing = [result for result in results if not (result.rejected or result.fit.boundary)]
-        return min(self.passed or standing or results, key=_rank)
+        """The lowest AIC among the families that pass undoubted, or else among all undoubted."""
+        undoubted = [one for one in self.results.values() if not self._doubt(one)]
+        standing = [one for one in undoubted if not (one.rejected or one.fit.boundary)]
+        passing = [one for one in standing if not one.undecided]
+        return min(passing or standing or undoubted, key=_rank)
 
     @property
     def verdict(self) -> str:
@@ -92,52 +95,51 @@ class Comparison:
             sentences.append(f"Rejected at the {LEVEL:.0%} level: {_titles(rejected) or 'none'}.")
         if self.passed:
             kept = f"Not rejected: {_titles(self.passed)}"
-            if len(self.passed) > 1:
+            if len(self.passed) > 1 and self.best is min(self.passed, key=_rank):
                 kept += f"; of these, the {self.best.fit.title} has the lowest AIC"
-            sentences += [f"{kept}.", *self._doubts()]
-            sentences.append("Not being rejected does not show that a model is right.")
+            sentences.append(f"{kept}.")
+            doubts = {result.fit.title: self._doubt(result) for result in self.passed}
+            sentences += [f"Doubt the {title}: {why}." for title, why in doubts.items() if why]
+            sentences.append(display.NO_PROOF)
         for why in dict.fromkeys(result.undecided for result in undecided):
             alike = [result for result in undecided if result.undecided == why]
             sentences.append(f"No verdict: {_titles(alike)}. {why}")
         return " ".join(sentences)
 
-    def _doubts(self) -> Iterator[str]:
-        """A family that passes is in doubt if a wider one fits far better, or is rejected."""
-        for result in self.passed:
-            family, aic = result.fit.estimate.family, result.fit.aic
-            wider = [one for one in self.results.values() if one is not result]
-            wider = [one for one in wider if one.fit.estimate.family.contains(family)]
-            better = [one for one in wider if one.fit.aic < aic - FAR_BETTER]
-            if regular := [one for one in better if not one.fit.boundary]:
-                best = min(regular, key=_rank).fit
-                why = (
-                    f"the {best.title}, which contains it, has an AIC lower by {aic - best.aic:.1f}"
-                )
-            elif refuted := [one for one in wider if one.rejected]:
-                why = f"the {refuted[0].fit.title}, which contains it, is rejected"
-            else:
-                continue
-            yield f"Doubt the {family.title}: {why}."
+    def _doubt(self, result: Result) -> str:
+        """Why a family that is not rejected is in doubt: another fits far better, or refutes it."""
+        if result.rejected:
+            return ""
+        family, aic = result.fit.estimate.family, result.fit.aic
+        others = [one for one in self.results.values() if one is not result]
+        wider = [one for one in others if one.fit.estimate.family.contains(family)]
+        for rivals, margin, relation in ((wider, FAR_BETTER, _CONTAINS), (others, OUTCLASSED, "")):
+            regular = [one.fit for one in rivals if not one.fit.boundary]
+            best = min(regular, key=lambda fit: fit.aic, default=result.fit)
+            if best.aic < aic - margin:
+                return f"the {best.title}{relation} has an AIC lower by {aic - best.aic:.1f}"
+        refuted = [one.fit.title for one in wider if one.rejected]
+        return f"the {refuted[0]}{_CONTAINS} is rejected" if refuted else ""
 
     @property
     def advice(self) -> str:
-        """Where the best family departs, how far those that pass disagree, and what to run next."""
+        """Where the best family departs from the data, and what to run next."""
         return self.next_step().in_python(self.best) if self.results else ""
 
     def next_step(self) -> Advice:
-        return advise(self.best, self.tried, self.passed)
+        return advise(self.best, self.tried)
 
     def plot(self, *, ax: Any = None, **options: Any) -> Any:
         """Draw every family's survival over one nonparametric curve.
 
-        With covariates, each family's curve is the survival that it expects of the whole sample.
+        With covariates, there is a curve for each group of one covariate.
 
         Parameters
         ----------
         ax : Axes, optional
             Where to draw. Left out: a new figure.
-        width, font : optional
-            The new figure's width in millimetres and its font, for print, as in `heatmap`.
+        until, covariate, width, font : optional
+            As in `Result.plot`. Beyond the data, `until` shows how far the families disagree.
 
         Returns
         -------
@@ -154,7 +156,7 @@ class Comparison:
 
         if not self.results:
             raise ValueError("No family has a fit, so there is nothing to draw. See `errors`.")
-        return plot_comparison([*self.results.values()], self.best.fit, ax, **options)
+        return plot_comparison([*self.results.values()], self.best, ax, **options)
 
     def page(self) -> Page:
         results = list(self.results.values())
@@ -163,6 +165,7 @@ class Comparison:
             "distance": done["distance"].map(_gap_as_text),
             "log-lik": done["loglik"].map("{:.2f}".format),
             "AIC": done["aic"].map("{:.2f}".format),
+            "BIC": done["bic"].map("{:.2f}".format),
             "parameters": done["params"].map(describe),
         }
         above = [str(self.sample), *filter(None, [display.run_of(results)])]
@@ -207,4 +210,4 @@ def _titles(results: list[Result]) -> str:
 def _row(result: Result) -> dict[str, Any]:
     fit = result.fit
     values = (result.pvalue, result.pvalue_se, fit.params, fit.loglik, fit.aic, "")
-    return dict(zip(_COLUMNS, (*values, result.distance, result.calibration), strict=True))
+    return dict(zip(_COLUMNS, (*values, result.distance, result.calibration, fit.bic), strict=True))

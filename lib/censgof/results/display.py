@@ -5,7 +5,9 @@ from collections.abc import Sequence
 import pandas as pd
 
 from censgof.inference.evidence import Evidence
-from censgof.inference.pvalues import LEVEL, probability
+from censgof.inference.pvalues import LEVEL, error_of, probability
+
+NO_PROOF = "Not being rejected does not show that a model is right."
 
 
 def statistics_table(result: Evidence) -> pd.DataFrame:
@@ -25,9 +27,10 @@ def remarks(results: Sequence[Evidence]) -> list[str]:
     for result in results:
         for sentence in (*result.fit.assumptions, *_dependence(result)):
             titles.setdefault(sentence, []).append(result.fit.title)
-    shared = [sentence for sentence, own in titles.items() if len(own) == len(results)]
-    lines = [" ".join(shared)] if shared else []
-    lines += [f"{', '.join(own)}: {text}" for text, own in titles.items() if text not in shared]
+    lines = [
+        text if len(own) == len(results) else f"{', '.join(own)}: {text}"
+        for text, own in titles.items()
+    ]
     lines = [line[0].upper() + line[1:] for line in lines]
     cautions = [f"Caution: {caution}" for result in results for caution in result.cautions]
     return [*lines, *dict.fromkeys(cautions)]
@@ -66,5 +69,6 @@ def pvalue_columns(table: pd.DataFrame) -> dict[str, "pd.Series[str]"]:
     """The p-values as text, with their errors where they were simulated."""
     columns = {"p-value": table["pvalue"].map(probability)}
     if (table["pvalue_se"] > 0).any():
-        columns["Monte Carlo error"] = table["pvalue_se"].map(probability)
+        errors = map(error_of, table["pvalue"], table["pvalue_se"])
+        columns["Monte Carlo error"] = pd.Series([error or "–" for error in errors], table.index)
     return columns

@@ -8,7 +8,7 @@ from typing import Any
 from censgof.diagnostics.advice import advise
 from censgof.diagnostics.distance import largest_gap
 from censgof.inference.evidence import Evidence
-from censgof.inference.pvalues import LEVEL, probability
+from censgof.inference.pvalues import LEVEL, stated
 from censgof.plots.page import Page
 from censgof.results import display
 
@@ -49,9 +49,7 @@ class Result(Evidence):
     def verdict(self) -> str:
         """What the p-value means, in words."""
         model = f"the given {self.fit.title}" if self.fit.simple else f"the {self.fit.title}"
-        p = f"p = {probability(self.pvalue)}" if self.pvalue else "p < 1e-300"
-        if self.pvalue_se:
-            p += f" ± {probability(self.pvalue_se)}"
+        p = stated(self.pvalue, self.pvalue_se)
         if len(self.by_reading) > 1:
             p += f", the largest of {len(self.by_reading)} readings"
         if self.by_likelihood_ratio:
@@ -68,9 +66,7 @@ class Result(Evidence):
             return f"No verdict on {model} model. {self.obstacle}"
         if self.undecided:
             return f"No verdict on {model} model ({p}). {self.undecided}"
-        return (
-            f"The test does not reject {model} model {level}; that does not show that it is right."
-        )
+        return f"The test does not reject {model} model {level}. {display.NO_PROOF}"
 
     @property
     def _cause(self) -> str:
@@ -109,15 +105,16 @@ class Result(Evidence):
 
         Parameters
         ----------
-        kind : {"survival", "probability", "excess", "null"}, optional
-            - "survival": the fit beside the Kaplan-Meier or Turnbull estimate. With covariates, by
-              the groups of one covariate.
-            - "probability": right-censored failures on probability paper, in a bootstrap envelope.
+        kind : {"survival", "probability", "hazard", "excess", "null"}, optional
+            - "survival": the fit beside the Kaplan-Meier or Turnbull estimate.
+            - "probability": the same on probability paper. Right-censored failures without
+              covariates get a bootstrap envelope.
+            - "hazard": the fit beside the failures per time at risk, in stretches of time.
             - "excess": observed minus expected failures over time, in a band from the limit law.
             - "null": the null distribution of a statistic, and its observed value.
 
-            Left out: "survival", "probability" and "null". "excess" is the second if the sample is
-            not simply right-censored, or the family is a flexible one.
+            Left out: the first three. With covariates, they show the groups of one covariate. With
+            late entry, all curves are conditional on survival to one age, which the axis names.
         ax : Axes or three of them, optional
             Where to draw. Left out: a new figure.
         width, font : optional
@@ -127,6 +124,8 @@ class Result(Evidence):
             model each point is inside with this probability, so a few outside are no rejection.
         n_resamples : int, optional
             Resamples for the envelope. Left out: 999, or fewer where they are slow.
+        until : float, optional
+            The time to which fitted survival and hazard are drawn. Left out: the end of the data.
         statistic : str, optional
             The label whose null distribution is drawn. Left out: that of the smallest p-value.
         covariate : str, optional
@@ -135,6 +134,7 @@ class Result(Evidence):
         Returns
         -------
         Axes, or an array of three if no kind is given
+            A new figure has a `caption`, which `save` writes beside it.
 
         Examples
         --------

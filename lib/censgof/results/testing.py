@@ -13,7 +13,8 @@ from censgof.inference.fitting import Fit, fit
 from censgof.inference.procedure import Procedure
 from censgof.results.comparison import Comparison
 from censgof.results.result import Result
-from censgof.samples.formulas import Formulas, terms_of
+from censgof.samples.formulas import terms_of
+from censgof.samples.grammar import Formulas
 from censgof.samples.sample import Sample, as_sample
 from censgof.statistics import Choice
 from censgof.support.streams import Seed
@@ -89,7 +90,7 @@ def goodness_of_fit(
     """
     procedure = Procedure(statistics, tail, calibration, n_resamples, rng, workers)
     result = _tested(procedure, fit(sample, family, params=params, formula=formula))
-    warn(result.cautions)
+    warn(*result.cautions)
     return result
 
 
@@ -138,7 +139,7 @@ def compare(
     """
     procedure = Procedure(statistics, tail, calibration, n_resamples, rng, workers)
     comparison = compared(procedure, as_sample(sample), families_named(families), formula)
-    warn(comparison.cautions)
+    warn(*comparison.cautions)
     return comparison
 
 

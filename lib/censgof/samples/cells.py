@@ -143,6 +143,27 @@ def regular_marks(time: Floats, failures: Floats) -> Floats:
     return time[is_mark] if is_mark.sum() > 3 else time
 
 
+def hidden_step(marks: Floats) -> float | None:
+    """That of an even grid which the marks miss by their last digit, as days written as months do."""
+    positive = marks[marks > 0]
+    gaps = np.diff(positive, prepend=0)
+    if gaps.size < 4:
+        return None
+    digit = np.ptp(gaps[gaps < 1.6 * gaps.min()])  # Single steps come in two lengths.
+    low, high = gaps.min(), gaps.min() + digit
+    if digit < 1e-6 * low:
+        return None
+    for mark in positive:  # Each narrows the step down, until the next one's multiple is in doubt.
+        multiple = round(2 * mark / (low + high))
+        if multiple * (high - low) > low:
+            break
+        low = max(low, (mark - 0.501 * digit) / multiple)
+        high = min(high, (mark + 0.501 * digit) / multiple)
+        if low > high:
+            return None
+    return float(low + high) / 2
+
+
 def common_cells(lower: Floats, upper: Floats) -> Partition | None:
     """The cells that most of these failures' intervals are, as with common readouts, if any are."""
     if 3 * np.unique(upper).size > upper.size:

@@ -1,25 +1,20 @@
 """From formulas and a sample's covariates to regressors. formulaic parses and evaluates them."""
 
-import ast
 import re
 import warnings
-from collections.abc import Callable, Iterable, Sequence
-from keyword import iskeyword
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from censgof.samples import grammar
+from censgof.samples.grammar import Formulas, alias, as_term, names_in, restored, whole_column
 from censgof.samples.sample import Sample
 from censgof.support.arrays import Floats
 
 MAX_EFFECTS = 100
-Formulas = str | Iterable[str] | None
-
 _FUNCTIONS = {"sqrt": np.sqrt, "log1p": np.log1p}  # Beside formulaic's own
-_QUOTED = re.compile(r"`((?:[^`]|``)*)`")
-_ALIAS = re.compile(r"_column((?:[0-9a-f]{2})*)_")
-_EXAMPLE = "such as 'log(dose) + C(batch)' or 'shape ~ arm'"
 
 
 class Terms:
@@ -31,26 +26,30 @@ class Terms:
 
     def __init__(self, text: str | None, sample: Sample) -> None:
         assert sample.covariates is not None
-        frame = sample.covariates
-        self.parameter, formula = _parse(text, frame)
-        self.variables = [name for name in frame.columns if name in _names_in(formula)]
+        written = text or " + ".join(map(as_term, sample.covariates.columns))
+        self.text = text
+        self.parameter, formula, tree = grammar.parse(written)
+        self.variables = _variables(written, names_in(formula), sample.covariates)
+        self._frame = frame = sample.covariates[self.variables]
+        terms = [term for term in formula if str(term) != "1"]
+        wrapped = (one for term in terms for one in term.factors if one.expr.startswith("C("))
+        self.categories = {name for name in frame if not _is_number(frame[name])}
+        self.categories |= {name for name in map(whole_column, wrapped) if name}
+        grammar.check_meaning(written, tree, self.categories)
         # Before the matrix is built, which so many categories could make too large for memory
         levels = sum(_check_variable(name, frame[name], sample.events) for name in self.variables)
         check_count(levels, "The covariates' categories have", sample.events)
 
-        matrix = _evaluate(formula, frame, text)
+        matrix = _evaluate(formula, frame, written)
         self._spec = matrix.model_spec
-        self.text = text
-        self._variables_by_term = {
-            _restored(str(term), as_term): _names_in([term]) for term in formula if str(term) != "1"
-        }
+        self._variables_by_term = {grammar.as_text(term): names_in([term]) for term in terms}
         self.terms = list(self._variables_by_term)
-        self.names = [_restored(_level_as_text(name)) for name in matrix.columns[1:]]
-        self.categories = self._categories()
+        self._kept = _effective_columns(matrix, terms)
+        self.names = [restored(_level_as_text(name)) for name in matrix.columns[self._kept]]
         check_count(len(self.names), "The covariates have", sample.events)
         self.fewest_failures = sample.events  # In a group that has an effect of its own
-        for term, variables in self._variables_by_term.items():
-            self._check_groups(term, [name for name in self.variables if name in variables], sample)
+        for term in terms:
+            self._check_groups(term, sample)
 
         columns = self._finite(matrix)
         self.means = columns.mean(axis=0)
@@ -64,15 +63,35 @@ class Terms:
         """Those of other units, with the sample's own transforms and categories."""
         if missing := [name for name in self.variables if name not in frame]:
             raise ValueError(f"covariates lacks {', '.join(map(repr, missing))}. Give each one.")
-        columns = self._finite(_evaluate(self._spec, frame, None))
+        if self._pooling_term:
+            raise ValueError(
+                f"The term {self._pooling_term} depends on which units are evaluated together, so "
+                "it gives no forecast for others. Compute it as a covariate of its own, or write "
+                "its constants as numbers, or use center(x) or scale(x)."
+            )
+        alike = {name: _as_in_sample(frame[name], self._frame[name]) for name in self.variables}
+        columns = self._finite(_evaluate(self._spec, pd.DataFrame(alike), None))
         return np.asarray((columns - self.means) @ self.to_effects)
 
-    def _categories(self) -> set[str]:
-        """The variables that the formula treats as categories."""
-        return {name for factor in self._spec.factor_contrasts for name in _names_of(factor)}
+    @cached_property
+    def _pooling_term(self) -> str:
+        """One whose value for a unit of the sample, taken alone, is not its value in the fit."""
+        together = _evaluate(self._spec, self._frame, None).to_numpy(np.float64)
+        for term, columns in self._spec.term_indices.items():
+            if str(term) == "1" or all(map(whole_column, term.factors)):
+                continue
+            values = together[:, columns]
+            for row in (values[:, 0].argmin(), values[:, 0].argmax(), 0, len(values) - 1):
+                try:
+                    alone = _evaluate(self._spec, self._frame.iloc[[row]], None).to_numpy()
+                except ValueError:
+                    return grammar.as_text(term)
+                if not np.allclose(alone[0, columns], values[row], atol=1e-8 * np.ptp(values)):
+                    return grammar.as_text(term)
+        return ""
 
     def _finite(self, matrix: pd.DataFrame) -> Floats:
-        columns = matrix.to_numpy(np.float64)[:, 1:]
+        columns = matrix.to_numpy(np.float64)[:, self._kept]
         if not np.isfinite(columns).all():
             row, column = np.argwhere(~np.isfinite(columns))[0]
             raise ValueError(
@@ -81,12 +100,13 @@ class Terms:
             )
         return columns
 
-    def _check_groups(self, term: object, variables: list[str], sample: Sample) -> None:
+    def _check_groups(self, term: Any, sample: Sample) -> None:
         """A group with an effect of its own needs both a failure and some survival."""
-        assert sample.covariates is not None
-        frame = sample.covariates[variables]
-        is_discrete = (name in self.categories or frame[name].nunique() == 2 for name in variables)
-        if not (variables and all(is_discrete)):
+        variables = [name for name in self.variables if name in names_in([term])]
+        frame, whole = self._frame, set(map(whole_column, term.factors)) & self.categories
+        if not (
+            variables and all(name in whole or frame[name].nunique() == 2 for name in variables)
+        ):
             return
         seen = pd.DataFrame({"failed": sample.event, "survived": sample.lower > sample.entry})
         groups = seen.groupby([frame[name] for name in variables], observed=True).sum()
@@ -105,7 +125,7 @@ class Terms:
                 cause = f"Every unit with {group} is left-censored, as below a detection limit"
             raise ValueError(
                 f"{cause}, so the effect of that category has no finite estimate. Merge it with "
-                f"another, or leave out its units or the term {term}."
+                f"another, or leave out its units or the term {grammar.as_text(term)}."
             )
 
 
@@ -118,7 +138,7 @@ def terms_of(formula: Formulas, sample: Sample) -> tuple[Terms, ...]:
             "formula needs covariates, and the sample has none. Give them to Sample or to read, "
             "as covariates=."
         )
-    found = [Terms(text, sample) for text in _texts(formula)]
+    found = [Terms(text, sample) for text in grammar.texts_of(formula)]
     found = sorted((one for one in found if one.names), key=lambda one: bool(one.parameter))
     parameters = [one.parameter for one in found]
     for parameter in parameters:
@@ -130,29 +150,6 @@ def terms_of(formula: Formulas, sample: Sample) -> tuple[Terms, ...]:
     return tuple(found)
 
 
-def columns_named(formula: Formulas) -> list[str]:
-    """The columns that formulas name, so that they can be read from a file."""
-    names = (_names_in(_parse(text, None)[1]) for text in _texts(formula))
-    return list(dict.fromkeys(name for some in names for name in sorted(some)))
-
-
-def as_term(name: str) -> str:
-    """A column's name as a formula must spell it, so that it is never evaluated."""
-    return name if _alias(name) == name else f"`{name.replace('`', '``')}`"
-
-
-def _alias(name: str) -> str:
-    """formulaic trips over quotes and brackets in a name, so it sees an identifier in its place."""
-    if re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII) and not iskeyword(name):
-        return name
-    return f"_column{name.encode().hex()}_"
-
-
-def _restored(text: str, spell: Callable[[str], str] = str) -> str:
-    """With each alias turned back into its column's name."""
-    return _ALIAS.sub(lambda found: spell(bytes.fromhex(found[1]).decode()), text)
-
-
 def check_count(effects: int, subject: str, failures: int) -> None:
     if effects > MAX_EFFECTS or effects >= failures:
         raise ValueError(
@@ -162,67 +159,59 @@ def check_count(effects: int, subject: str, failures: int) -> None:
         )
 
 
-def _texts(formula: Formulas) -> Sequence[str]:
-    is_several = isinstance(formula, Iterable) and not isinstance(formula, str)
-    texts = list(formula) if is_several else [formula]  # type: ignore[arg-type]
-    if not all(isinstance(text, str) and text.strip() for text in texts):
-        raise ValueError(f"formula is {formula!r}. Give text, or a list of texts, {_EXAMPLE}.")
-    return texts  # type: ignore[return-value]
-
-
-def _parse(text: str | None, frame: pd.DataFrame | None) -> tuple[str, Any]:
-    """The parameter on the left, and the terms. No text stands for each column as it is."""
-    from formulaic import SimpleFormula  # Slow to import, and needed only with covariates.
-    from formulaic.errors import FormulaicError
-    from formulaic.parser import DefaultFormulaParser
-    from formulaic.parser.types import Factor, Term
-
-    if text is None:
-        assert frame is not None
-        terms = [Term([Factor(_alias(name), eval_method="lookup")]) for name in frame.columns]
-        return "", SimpleFormula([Term([Factor("1", eval_method="literal")]), *terms])
-    left = re.match(r"\s*(\w*)\s*~", text)
-    try:
-        right = text[left.end() :] if left else text
-        right = _QUOTED.sub(lambda found: _alias(found[1].replace("``", "`")), right)
-        parser = DefaultFormulaParser(feature_flags=set())  # No further ~ or |
-        formula = SimpleFormula(parser.get_terms(right).root)
-    except (FormulaicError, SyntaxError) as error:
-        reason = _restored(str(error).splitlines()[0].rstrip("."))
+def _variables(text: str, named: set[str], covariates: pd.DataFrame) -> list[str]:
+    if unknown := sorted(named - set(covariates.columns)):
         raise ValueError(
-            f"The formula {text!r} cannot be read: {reason}. Write it {_EXAMPLE}, with backticks "
-            "around a name that has spaces."
-        ) from None
-    if "1" not in map(str, formula):
-        raise ValueError(f"The formula {text!r} drops the intercept, which the family needs.")
-    return left[1] if left else "", formula
+            f"The formula {text!r} names {unknown[0]!r}, which is no covariate. The covariates are "
+            f"{', '.join(map(as_term, covariates.columns))}."
+        )
+    return [name for name in covariates.columns if name in named]
 
 
-def _names_in(terms: Any) -> set[str]:
-    return {name for term in terms for factor in term.factors for name in _names_of(factor)}
+def _is_number(column: "pd.Series[Any]") -> bool:
+    return column.dtype.kind in "biuf"
 
 
-def _names_of(factor: Any) -> set[str]:
-    """The columns that a factor looks up."""
-    if factor.eval_method.value != "python":
-        return {_restored(factor.expr)} if factor.eval_method.value == "lookup" else set()
-    nodes = list(ast.walk(ast.parse(factor.expr)))
-    called = [node.func for node in nodes if isinstance(node, ast.Call)]
-    bare = {node.id for node in nodes if isinstance(node, ast.Name) and node not in called}
-    return set(map(_restored, bare - {"np"}))
+def _as_in_sample(new: "pd.Series[Any]", own: "pd.Series[Any]") -> "pd.Series[Any]":
+    """A category goes by its text. Given a number for one, formulaic would copy it into each dummy."""
+    if _is_number(own):
+        if not _is_number(new):
+            raise ValueError(f"covariates has text for {own.name!r}. Give a number, as in the fit.")
+        return new
+    levels = {spelled(level): level for level in own.unique()}
+    if unknown := [value for value in new if spelled(value) not in levels]:
+        raise ValueError(
+            f"covariates has a category that the sample lacks: {own.name} = {unknown[0]!r}. Its "
+            f"effect is unknown, so give one of {', '.join(map(repr, sorted(levels)))}."
+        )
+    return pd.Series([levels[spelled(value)] for value in new], new.index, own.dtype)
+
+
+def spelled(level: object) -> str:
+    return str(level).removesuffix(".0") if isinstance(level, float) else str(level)
+
+
+def _effective_columns(matrix: Any, terms: list[Any]) -> list[int]:
+    """All but the intercept, and the first of a spline basis that sums to it."""
+    kept = []
+    for term in terms:
+        columns = list(matrix.model_spec.term_indices[term])
+        sums_to_one = len(columns) > 1 and np.allclose(matrix.iloc[:, columns].sum(axis=1), 1)
+        kept += columns[1:] if sums_to_one else columns
+    return sorted(kept)
 
 
 def _evaluate(formula: Any, frame: pd.DataFrame, text: str | None) -> Any:
     from formulaic.errors import DataMismatchWarning, FormulaicError
 
     # formulaic takes only objects and categoricals for categories, and makes no unit of a flag.
-    columns = {_alias(str(name)): _as_factor(column) for name, column in frame.items()}
-    columns |= {str(name): columns[_alias(str(name))] for name in frame}  # As in a bare größe
+    columns = {alias(str(name)): _as_factor(column) for name, column in frame.items()}
+    columns |= {name: columns[alias(name)] for name in map(str, frame) if not name.isascii()}
     try:
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("error", DataMismatchWarning)
             return formula.get_model_matrix(
-                pd.DataFrame(columns), context=_FUNCTIONS, na_action="ignore"
+                pd.DataFrame(columns, frame.index), context=_FUNCTIONS, na_action="ignore"
             )
     except DataMismatchWarning as error:
         levels = re.search(r"\{(.*)\}", str(error))
@@ -232,20 +221,20 @@ def _evaluate(formula: Any, frame: pd.DataFrame, text: str | None) -> Any:
         ) from None
     except (FormulaicError, TypeError, ValueError) as error:
         subject = "These covariates" if text is None else f"The formula {text!r}"
-        raise ValueError(
-            f"{subject} cannot be evaluated: {_restored(str(error).rstrip('.'))}. The covariates "
-            f"are {', '.join(map(as_term, frame.columns))}."
-        ) from None
+        reason = restored(str(error).rstrip("."))
+        raise ValueError(f"{subject} cannot be evaluated: {reason}. Correct that term.") from None
 
 
 def _as_factor(column: "pd.Series[Any]") -> "pd.Series[Any]":
-    if column.dtype.kind in "biuf":
-        return column.astype(np.float64) if column.dtype.kind in "bf" else column
+    """Integers would wrap around in a power."""
+    if _is_number(column):
+        return column.astype(np.float64)
     return column.astype("category").cat.remove_unused_categories()
 
 
 def _level_as_text(name: str) -> str:
     """formulaic's `C(batch)[T.2]` is our `batch=2`."""
+    name = re.sub(r"(C\([^\[]*\[(?:\w\.)?-?\d+)\.0\]", r"\1]", name)
     name = re.sub(r"(^|:)C\(([^(),]*)[^\[]*\)(?=\[)", r"\1\2", name)
     return re.sub(r"\[(?:T\.)?(.*?)\](?=:|$)", r"=\1", name) if "[T." in name else name
 
@@ -258,7 +247,7 @@ def _check_variable(name: str, column: "pd.Series[Any]", failures: int) -> int:
             f"The covariate {name!r} is the same for every unit, so it has no effect to estimate. "
             "Leave it out."
         )
-    effects = 0 if column.dtype.kind in "biuf" else values - 1
+    effects = 0 if _is_number(column) else values - 1
     check_count(effects, f"The categories of the covariate {name!r} have", failures)
     return effects
 

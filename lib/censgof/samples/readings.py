@@ -17,6 +17,7 @@ from censgof.samples.cells import (
     Grid,
     Partition,
     common_cells,
+    hidden_step,
     regular_marks,
     ties_matter,
 )
@@ -40,6 +41,7 @@ class Reading:
     until: float = np.inf  # No unit is followed beyond this time.
     omits_last_cell: bool = False
     has_known_end: bool = True
+    step: float | None = None  # Of an even grid that the times miss by their last digit
 
     @property
     def counts(self) -> Floats | None:
@@ -48,7 +50,8 @@ class Reading:
     def __str__(self) -> str:
         parts = []
         if self.rounding in _ROUNDED:
-            parts.append(f"times rounded {_ROUNDED[self.rounding]}")
+            grid = f" on a grid of {self.step:.4g}" if self.step else ""
+            parts.append(f"times rounded {_ROUNDED[self.rounding]}{grid}")
         if self.withdrawal in _LEFT:
             parts.append(f"censored units leaving {_LEFT[self.withdrawal]} their cell")
         return ", and ".join(parts) or "times as written"
@@ -99,6 +102,9 @@ def _of_rounded_times(sample: Sample, written: Reading) -> list[Reading]:
         reading = replace(written, record=record.in_cells(cells), cells=cells, rounding=rounding)
         ways = ["spread", "end", "start"] if rounding == "down" else ["spread", "end"]
         readings += _by_withdrawal(sample, _ended(sample, reading), ways)
+    if sample.resolution is None and written.step is None and (step := hidden_step(marks)):
+        evened = Record(*(np.round(times / step) * step for times in record))
+        readings += _of_rounded_times(sample, replace(written, record=evened, step=step))
     return readings
 
 

@@ -178,6 +178,7 @@ def check_plan(removals: Ints, limit: float | None, record: Record, slack: float
     wrong = ~np.isclose(time, expected, rtol=1e-12, atol=0)
     why = (
         "but a life test with these failures would have censored that unit at "
-        f"{expected[wrong.argmax()]:g}. Correct the row, or use design 'random'."
+        f"{expected[wrong.argmax()]:g}. Correct the row, give the resolution if times were "
+        "rounded, or use design 'random'."
     )
     refuse(wrong, record.time, "time", why)

@@ -11,6 +11,7 @@ import numpy as np
 
 from censgof.families import family_named
 from censgof.families.base import Family
+from censgof.families.pinned import hypothesis
 from censgof.inference import limit_law
 from censgof.inference.null_model import check_family
 from censgof.samples.cells import ROUNDINGS
@@ -72,8 +73,10 @@ class Setting:
 
     def __post_init__(self) -> None:
         levels = tuple(number("alpha", alpha, 0, 1) for alpha in self.levels)
+        family, params = hypothesis(family_named(self.family), self.params)
         self._set(
-            family=family_named(self.family),
+            family=family,
+            params=params,
             lifetime=as_lifetime(self.lifetime),
             n=self._checked_size(),
             censoring=as_censoring(self.censoring),
@@ -149,8 +152,6 @@ class Setting:
             )
 
     def _check_test(self) -> None:
-        if self.fixed is None:
-            self.family.check_fittable()
         plan = self.plan(self.law)
         design = "random" if plan is None else plan.kind
         if self.observing is not None:

@@ -112,7 +112,7 @@ def _block(
     bootstrap = drawn(setting.law, samples)
     observed, fitted = bootstrap.observed(), bootstrap.samples
     is_martingale = [test.function is MS.function for test in setting.tests]
-    if setting.is_calibrated and setting.params is not None and any(is_martingale):
+    if setting.is_calibrated and (setting.params or setting.family.given) and any(is_martingale):
         guard = guard_pvalues(Model(setting.family), fitted.block.bounds, fitted.theta)
         observed[np.ix_(guard <= min(setting.levels), is_martingale)] = np.inf
 
