@@ -11,7 +11,7 @@ import censgof
 from benchmarks.elsewhere import built, worker
 from benchmarks.samples import columns, designs
 from benchmarks.timing import Work, in_turns, peak_bytes, seconds
-from censgof.samples.examples import DATA
+from censgof.support.bundled import DATA
 
 EXAMPLES = ("breast-cancer", "fruit-flies", "mouse-tumours", "nephropathy", "ammonium")
 ROWS = (100_000, 1_000_000)

@@ -14,7 +14,8 @@ import nbformat
 import papermill
 from run_notebook import run
 
-from censgof.cli import check_writable, exit_status
+from censgof.cli import exit_status
+from censgof.cli.commands import check_writable
 from censgof.cli.analysis import Analysis
 from censgof.cli.arguments import as_path, parse_analysis
 from censgof.support.files import write_atomically

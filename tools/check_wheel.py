@@ -40,7 +40,7 @@ def install(folder: Path) -> Path:
     # Python does not follow the .pth files of a borrowed folder, so the checkout stays hidden.
     (packages,) = folder.glob("env/lib/python*/site-packages")
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    probe = "import censgof.samples.examples as d; print(d.__file__); print(d.DATA)"
+    probe = "import censgof.support.bundled as d; print(d.__file__); print(d.DATA)"
     for path in run(folder, python, "-c", probe).splitlines():
         assert Path(path).is_relative_to(packages), f"{path} is not the installed copy"
     return python.parent

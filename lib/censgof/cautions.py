@@ -1,4 +1,4 @@
-"""The warning that goes with a result."""
+"""The warnings that go with a sample or a result."""
 
 import warnings
 
@@ -14,6 +14,10 @@ class Caution(UserWarning):
     >>> result.cautions
     ('With fewer than 10 failures the test has little power.',)
     """
+
+
+class RowsLeftOutWarning(UserWarning):
+    """Some rows are not in the sample. Its notes say the same."""
 
 
 def warn(*messages: str, depth: int = 1) -> None:

@@ -8,7 +8,7 @@ from scipy.stats import CensoredData
 import censgof
 from censgof import Sample
 from censgof.samples.rounding import Grid
-from censgof.samples.sample import RowsLeftOutWarning
+from censgof.cautions import RowsLeftOutWarning
 
 
 @pytest.mark.parametrize("kind", [list, tuple, np.array, pd.Series])

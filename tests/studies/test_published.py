@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from censgof.samples.examples import DATA
+from censgof.support.bundled import DATA
 from censgof.studies import STUDIES
 from censgof.studies.published import (
     TOLERANCE,

@@ -7,7 +7,7 @@ import pytest
 
 import censgof
 from censgof.plots.study_tables import paper_of
-from censgof.samples.examples import DATA
+from censgof.support.bundled import DATA
 from censgof.simulation import runner
 from censgof.simulation.cells import power_table
 from censgof.simulation.runner import Runner

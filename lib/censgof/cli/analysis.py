@@ -1,22 +1,18 @@
 """From parsed options to results: the work of `censgof test` and of the report notebook."""
 
-import warnings
 from argparse import Namespace
-from dataclasses import fields
 from itertools import count
 from pathlib import Path
 
-from censgof.cli.arguments import as_path, codes, command_line, items, pairs
+from censgof.cli.arguments import command_line, items, pairs
 from censgof.cli.forecasts import Forecasts
+from censgof.cli.source import locate
 from censgof.families import families_named
 from censgof.inference.procedure import Procedure
-from censgof.read import RowsLeftOutWarning, read, read_groups
-from censgof.read.options import Options, quoted
+from censgof.read.options import quoted
 from censgof.results.comparison import Comparison
 from censgof.results.result import Result
 from censgof.results.testing import compared
-from censgof.samples.examples import DATA, EXAMPLES
-from censgof.samples.grammar import columns_named
 from censgof.samples.sample import Sample
 
 MOST_PLOTS = 6  # Rows of three panels
@@ -29,9 +25,9 @@ class Analysis:
     none, and `notes` how the file was read.
     """
 
-    def __init__(self, args: Namespace) -> None:
+    def __init__(self, args: Namespace, samples: dict[str, Sample | ValueError]) -> None:
         self.args = args
-        self.path = _locate(args)
+        self.path = locate(args)
         self.families = families_named(items(args.family) or None)
         self.formula: list[str] | None = args.formula
         self.params = self._params()
@@ -42,7 +38,7 @@ class Analysis:
         self.seed, self.forecasts = self.procedure.seed, Forecasts(args)
         self.samples: dict[str, Sample] = {}
         self.skipped: dict[str, str] = {}
-        for group, sample in self._read().items():
+        for group, sample in samples.items():
             try:
                 self.samples[group] = self._cut(sample)
             except ValueError as error:
@@ -139,20 +135,6 @@ class Analysis:
             raise ValueError(f"For the {family.title} family, write --params and any of {wanted}.")
         return family.checked(params)
 
-    def _read(self) -> dict[str, Sample | ValueError]:
-        args, where = self.args, dict[str, list[str]]()
-        for column, value in pairs("--where", args.where):
-            where.setdefault(column, []).append(value)
-        options = {field.name: getattr(args, field.name) for field in fields(Options)}
-        options |= {"where": where, "failure": codes(args.failure) or None}
-        if self.formula:
-            named = [*(options["covariates"] or []), *columns_named(self.formula)]
-            options["covariates"] = list(dict.fromkeys(named))
-        with warnings.catch_warnings(action="ignore", category=RowsLeftOutWarning):  # In the notes.
-            if args.by is None:
-                return {"": read(self.path, **options)}
-            return read_groups(self.path, args.by, **options)
-
     def _cut(self, sample: Sample | ValueError) -> Sample:
         if isinstance(sample, ValueError):
             raise sample
@@ -169,27 +151,3 @@ def _new_picture(family: str) -> str:
     """A name that overwrites nothing."""
     names = (f"{family}-{k}.png" if k > 1 else f"{family}.png" for k in count(1))
     return next(name for name in names if not Path(name).exists())
-
-
-def _locate(args: Namespace) -> str:
-    """FILE as the reader takes it."""
-    file: str | None = args.file
-    if file is None:  # An option of several values takes in a FILE that follows it.
-        lists = [values for values in vars(args).values() if isinstance(values, list)]
-        file = next((v for v in lists if len(v) > 1 and _source(v[-1])), [""]).pop()
-    if not file:
-        raise ValueError("No file to read. Name one first, as in `censgof test data.csv`.")
-    args.file = file
-    if source := _source(file):
-        return source
-    raise ValueError(
-        f"There is no file {file!r}. Give the path of one, - for standard input, or a bundled "
-        f"sample: {', '.join(EXAMPLES)}."
-    )
-
-
-def _source(file: str) -> str | None:
-    """A file of that name wins over a bundled sample."""
-    if file.lower() in EXAMPLES and not Path(file).is_file():
-        return str(DATA / "examples" / f"{file.lower()}.csv")
-    return str(as_path(file)) if file == "-" or (file and as_path(file).exists()) else None

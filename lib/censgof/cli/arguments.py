@@ -11,15 +11,13 @@ from argparse import (
     RawDescriptionHelpFormatter,
 )
 from collections.abc import Callable
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NoReturn
 
 import oslex
 
-from censgof.families import ALL
-from censgof.samples.examples import EXAMPLES
-from censgof.studies import STUDIES
+from censgof import __version__
+from censgof.support.bundled import EXAMPLES
 from censgof.support.checks import MAX_RESAMPLES
 from censgof.support.shell import as_flags
 
@@ -34,6 +32,7 @@ _TEST_EXAMPLES = f"""examples:
   censgof test insulating-fluid --censor-at 15 --family exponential --statistics T1 A2
   censgof test - --family weibull --params shape=2 scale=100 < times.txt
 
+families: {{families}}
 bundled samples: {", ".join(EXAMPLES)}
 exit status: 0 if the analysis ran, whatever its verdict; 2 for bad input"""
 
@@ -43,7 +42,7 @@ _REPRODUCE_EXAMPLES = """examples:
   censgof reproduce bothma2022 --greyscale --scheduler tcp://127.0.0.1:8786
 
 studies:
-""" + "\n".join(f"  {study.name:22}{study.title}" for study in STUDIES.values())
+{studies}"""
 
 _EXAMPLES = """examples:
   censgof test leukemia-remission
@@ -59,6 +58,14 @@ class _Parser(ArgumentParser):
             allow_abbrev=False, formatter_class=RawDescriptionHelpFormatter, **settings
         )
 
+    def format_help(self) -> str:
+        from censgof.families import ALL  # The engine is slow to load, and a question needs none.
+        from censgof.studies import STUDIES
+
+        studies = "\n".join(f"  {study.name:22}{study.title}" for study in STUDIES.values())
+        text = super().format_help().replace("{families}", ", ".join(ALL))
+        return text.replace("{studies}", studies)
+
     def error(self, message: str) -> NoReturn:
         """One line, like any other mistake: the usage would bury it."""
         raise ValueError(f"{message}. See `{self.prog} --help`.")
@@ -67,7 +74,7 @@ class _Parser(ArgumentParser):
 def command_parser() -> ArgumentParser:
     about = "Goodness-of-fit tests for censored lifetimes."
     parser = _Parser(prog="censgof", description=about, epilog=_EXAMPLES)
-    parser.add_argument("--version", action="version", version=f"censgof {version('censgof')}")
+    parser.add_argument("--version", action="version", version=f"censgof {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="{test,reproduce}", required=True)
 
     about = "test which families of lifetime laws fit a sample"
@@ -169,7 +176,7 @@ def _add_analysis(parser: ArgumentParser) -> None:
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--where", **_several("COL=VALUE"), help="keep only these rows")
     add("--by", metavar="COL", help="test each group of this column on its own")
-    add("--ignore", **_several("COL"), help="columns to pass over")
+    add("--ignore", **_several("COL"), help="columns that mean nothing to the sample")
     add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
     add("--dayfirst", action=BooleanOptionalAction, help="whether 03/04/2024 is in April")
     add("--encoding", metavar="NAME", help="the text's encoding, such as cp1250")
@@ -187,7 +194,7 @@ def _add_analysis(parser: ArgumentParser) -> None:
     add("--censor-after", **_whole(1), help="cut the data to a Type-II test of N failures")
 
     add = parser.add_argument_group("the test").add_argument
-    about = f"{', '.join(ALL)}; all of these; or a SciPy law's name (default: the first five)"
+    about = "a family below, all of them, or a SciPy law's name (default: the first five)"
     add("--family", **_several("NAME"), help=about)
     about = "how covariates act, as in 'log(dose) + arm' or 'shape ~ arm'; its columns are read"
     add("--formula", **_several("TEXT"), help=about)

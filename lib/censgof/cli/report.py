@@ -16,11 +16,12 @@ from matplotlib.figure import Figure
 from censgof.cli import output
 from censgof.cli.analysis import Analysis
 from censgof.cli.arguments import parse_analysis
+from censgof.cli.source import read_samples
 from censgof.plots.saving import render
 from censgof.results import display
 from censgof.results.result import Result
-from censgof.samples.examples import DATA
 from censgof.samples.sample import Sample
+from censgof.support.bundled import DATA
 
 _FIRST_UNITS = 80
 _PACKAGES = ("censgof", "numpy", "scipy", "numba", "pandas", "matplotlib")
@@ -67,7 +68,8 @@ class Report:
     """What `censgof test DATA OPTIONS` finds. `comparisons` has one for each group, or for ""."""
 
     def __init__(self, data: str, options: str = "") -> None:
-        self._analysis = Analysis(parse_analysis(data, options))
+        args = parse_analysis(data, options)
+        self._analysis = Analysis(args, read_samples(args))
         self._file = Path(self._analysis.path)
         # The commands that are shown run in the file's folder, wherever the report is read.
         bundled = self._file.parent == DATA / "examples"

@@ -169,10 +169,7 @@ class Fit:
                 "times, which rounding='none' (--rounding none) gives."
             )
         if reading.omits_last_cell:
-            sentences.append(
-                f"Units count until {reading.until:.6g}, where the last cell starts, as its end "
-                "may not have been watched."
-            )
+            sentences.append("Units count only until the last cell, whose end may not be seen.")
         return sentences
 
     @cached_property

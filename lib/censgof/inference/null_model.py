@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -56,13 +57,21 @@ class NullModel:
 
     def residuals(self, fitted: FittedBlock) -> Residuals:
         x, d = fitted.block
-        if self.raw_times:
-            return Residuals(x, d, self.tail)
         limit = None
         if self.design.limit < np.inf:
             at_limit = np.full((len(x), 1), self.design.limit)
             limit = self.family.log_cumulative_hazard(at_limit, fitted.theta)
-        return Residuals(self.family.log_cumulative_hazard(x, fitted.theta), d, self.tail, limit)
+        Y = x if self.raw_times else self.family.log_cumulative_hazard(x, fitted.theta)
+        residuals = Residuals(Y, d, self.tail, limit)
+        residuals.fit = partial(self._in_users_terms, fitted)
+        return residuals
+
+    def _in_users_terms(self, fitted: FittedBlock) -> dict[str, object]:
+        family, unit = self.family.whole, self.design.unit
+        theta = family.shifted(self.family.in_whole(fitted.theta), np.log(unit))
+        estimates = (values[:, None] for values in family.to_params(*theta.T))
+        params = dict(zip(family.parameters, estimates, strict=True))
+        return {"time": unit * np.exp(fitted.block.x), "params": params}
 
     def sampler(self, samples: FittedBlock) -> Sampler:
         """Lifetimes follow the parent's fit, and random censoring its reverse Kaplan-Meier law."""

@@ -26,7 +26,7 @@ from censgof.inference.pvalues import LEVEL, PValue
 from censgof.samples.sample import Sample
 from censgof.statistics import MS, Choice, Statistic, choose
 from censgof.statistics.residuals import TAILS
-from censgof.statistics.statistic import symbols_of
+from censgof.statistics.statistic import Smallest, symbols_of
 from censgof.support.checks import MAX_RESAMPLES, count, one_of
 from censgof.support.process import running
 from censgof.support.streams import Seed, seed_from
@@ -63,6 +63,8 @@ class Trial(NamedTuple):
 
     def alone(self, k: int, statistic: Statistic, checks_covariates: bool) -> "Trial":
         """What the k-th statistic would have found by itself."""
+        if isinstance(statistic, Smallest):  # Its members are all that was tested.
+            return self._replace(has_covariates=False)
         own = PValue(float(self.found.law.pvalue[k]), float(self.found.law.pvalue_se[k]))
         guard = self.guard if statistic.function is MS.function else 1.0
         return Trial(self.found._replace(of_law=own), self.obstacle, guard, checks_covariates)

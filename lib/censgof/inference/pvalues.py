@@ -44,6 +44,13 @@ def standard_error(p: float, resamples: int, rejects: Rejects = "large") -> floa
     return float(np.sqrt(p * ((2 if rejects == "equal tails" else 1) - p) / resamples))
 
 
+def smallest_pvalue(observed: Floats, null: Floats, rejects: Sequence[Rejects]) -> float:
+    """That of several statistics together, from a column of resamples for each."""
+    each = zip(observed, null.T, rejects, strict=True)
+    smallest = min(pvalue(tails(seen, way), tails(drawn, way)) for seen, drawn, way in each)
+    return calibrate_smallest(float(smallest), observed, null, rejects)
+
+
 def calibrate_smallest(
     smallest: float, observed: Floats, null: Floats, rejects: Sequence[Rejects]
 ) -> float:

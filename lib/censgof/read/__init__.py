@@ -3,41 +3,35 @@
     source, text, workbook, packages  a file becomes rows of cells
     header                            the rows become a table
     table, cells, dates               a column's cells become values
-    names, evidence                   a name proposes a role, and the values bear it out or not
-    times, flags, codes, tallies      the columns get their roles
-    layouts, repeats, units           the rows become bounds on lifetimes, and those a Sample
-    plans                             a column of removals makes the rows a life test
-    unused                            the other columns may speak against that reading
-    advice                            where the file does not say, the user is asked
+    names, signs, codes, roles        the columns get their roles, or the user gets a question
+    layouts, tallies, units           the rows become bounds on lifetimes, and those a Sample
 
 A cell is always one entry of a table. docs/input-formats.md lists what is understood.
 """
 
-import warnings
-from collections.abc import Callable
-from dataclasses import replace
-from functools import lru_cache
-from inspect import signature
-from typing import Any, TypeVar
+from __future__ import annotations
 
-from censgof.cautions import Caution
-from censgof.read.advice import Doubt, advice
+import warnings
+from inspect import signature
+from typing import TYPE_CHECKING, Any
+
+from censgof.cautions import RowsLeftOutWarning
 from censgof.read.options import Name, Options
+from censgof.read.roles import Roles
 from censgof.read.source import as_table, fetch
-from censgof.read.table import Table
-from censgof.read.units import Units
-from censgof.samples.sample import RowsLeftOutWarning, Sample
+
+if TYPE_CHECKING:
+    from censgof.read.units import Units
+    from censgof.samples.sample import Sample
 
 __all__ = ["RowsLeftOutWarning", "read", "read_groups"]
-
-_T = TypeVar("_T")
 
 
 def read(source: object, **options: Any) -> Sample:
     """Read the sample in a file or a table.
 
-    Options are needed only where the data do not say how they are meant, and then the ValueError
-    names them. A column or a sheet is given by its name, or by its position from 1.
+    A column has a role because you say so, or it has a usual name, or it is the only candidate.
+    Anything else raises a ValueError that shows the columns and the options needed. A column or a sheet is given by its name, or by its position from 1.
 
     Parameters
     ----------
@@ -83,7 +77,7 @@ def read(source: object, **options: Any) -> Sample:
     dayfirst
         Whether 03/04/2024 is in April.
     encoding
-        The encoding of a text file without a byte-order mark, or of a SAS file.
+        The encoding of a text file that is neither Unicode nor Windows-1252, or of a SAS file.
     ignore
         Columns to pass over, though they look like a flag, delayed entry or the like.
     design
@@ -91,7 +85,7 @@ def read(source: object, **options: Any) -> Sample:
     limit
         The end of a Type-I test. Left out: the time of the censored units.
     resolution, rounding
-        The step that times were rounded to, and whether to the "nearest" step, "up" or "down".
+        How times were rounded, as for `Sample`.
     withdrawal
         When censored units left their step, or their interval of a life table: "spread" through
         it, or at its "start" or "end".
@@ -105,8 +99,6 @@ def read(source: object, **options: Any) -> Sample:
     -----
     RowsLeftOutWarning
         If rows are not in the sample. The notes say the same.
-    Caution
-        If the reading rests on a weak guess. The notes have it too, after "Caution: ".
 
     Examples
     --------
@@ -117,7 +109,7 @@ def read(source: object, **options: Any) -> Sample:
     >>> sample.time.tolist(), sample.event.tolist()
     ([5.0, 8.0, 13.0], [True, False, True])
     """
-    return _read(source, Options(**options), None, Units.sample)
+    return _units(source, Options(**options), None).sample()
 
 
 # The options are listed once, in Options. This shows them in help() and in a notebook.
@@ -154,34 +146,15 @@ def read_groups(source: object, by: Name, **options: Any) -> dict[str, Sample | 
     >>> groups["A"].n, type(groups["B"]).__name__
     (2, 'ValueError')
     """
-    return _read(source, Options(**options), by, Units.groups)
+    return _units(source, Options(**options), by).groups()
 
 
-def _read(source: object, options: Options, by: Name | None, build: Callable[[Units], _T]) -> _T:
-    content = fetch(source)
+def _units(source: object, options: Options, by: Name | None) -> Units:
+    table = as_table(fetch(source), options)
+    roles = Roles(table, options, by)
+    from censgof.read.units import Units  # A question comes before the engine is loaded.
 
-    @lru_cache(maxsize=1)  # One table at a time fits in memory.
-    def table(sheet: str | int | None, decimal: str | None) -> Table:
-        return as_table(content, replace(options, sheet=sheet, decimal=decimal))
-
-    def trial(changes: dict[str, Any]) -> str:
-        """What those options would give. They must lose no unit, and contradict no column."""
-        changed = replace(options, **changes)
-        units = Units(table(changed.sheet, changed.decimal), changed, by)
-        # Other choices, such as the sense of a flag, lose the same rows either way.
-        lost = units.lost if changes.keys() & {"time", "end", "lower", "count"} else []
-        if objections := units.reading.objections + lost:
-            raise ValueError(" ".join(objections))
-        with warnings.catch_warnings(action="ignore"):
-            return " ".join([f"{units.sample()}.", *units.lost])
-
-    try:
-        units = Units(table(options.sheet, options.decimal), options, by)
-    except Doubt as doubt:
-        raise ValueError(advice(doubt, trial)) from None
-    result = build(units)
-    if units.reading.left_out:
-        warnings.warn(" ".join(units.reading.left_out), RowsLeftOutWarning, stacklevel=3)
-    for caution in units.reading.cautions:
-        warnings.warn(caution, Caution, stacklevel=3)
-    return result
+    units = Units(roles)
+    if table.left_out:
+        warnings.warn(" ".join(table.left_out), RowsLeftOutWarning, stacklevel=3)
+    return units

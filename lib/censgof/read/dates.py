@@ -13,7 +13,6 @@ from censgof.support.arrays import Floats
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)")
 _ZONE = re.compile(r"(?::\d\d|t\d{4,6})(?:\.\d+)? ?(?:z|utc|[-+]\d\d(?::?\d\d)?)$")
 _NEVER = re.compile(r"(2[2-9]|[3-9]\d)\d\d|2099-12-31")  # as databases write "no end yet"
-_ORDERS = [({"dayfirst": True}, "the day is first"), ({"dayfirst": False}, "the month is first")]
 
 
 def day_is_first(columns: Iterable[Column]) -> bool | None:
@@ -23,7 +22,8 @@ def day_is_first(columns: Iterable[Column]) -> bool | None:
         if max(int(match[1]), int(match[2])) > 12:
             return int(match[1]) > 12
     for column, matches in found.items():
-        column.refuse(list(map(bool, matches)), "may have the day or the month first.", _ORDERS)
+        why = "may have the day or the month first. Give `--dayfirst` or `--no-dayfirst`."
+        column.refuse(list(map(bool, matches)), why)
     return None
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from censgof.read.cells import UNIT, code, is_value, plain
 from censgof.read.limits import MAX_COLUMNS, MAX_UNITS, check_shape, check_size
-from censgof.read.names import SURE, UNKNOWN, promise, role
+from censgof.read.names import LIFETIMES, role
 from censgof.read.options import Options, listed, several
 from censgof.read.table import Table, rows_note
 
@@ -57,7 +57,7 @@ def names_a_time(row: Row, options: Options) -> bool:
     """Does the row have a name for the lifetimes, be it a usual one or the user's?"""
     given = {plain(name) for names in options.columns.values() for name in several(names)}
     words = [str(cell) for cell in _filled(row[:MAX_COLUMNS]) if not is_value(cell)]
-    usual = any(promise(word) > UNKNOWN or role(word) in ("start", "entry") for word in words)
+    usual = any(role(word) in LIFETIMES for word in words)
     return usual or not given.isdisjoint(map(plain, words))
 
 
@@ -129,7 +129,7 @@ def _header(rows: Rows, comments: Rows, options: Options) -> tuple[int, Row]:
 
 def _known(row: Row) -> int:
     names = [str(cell) for cell in row[:_TOP] if not is_value(cell)]
-    return sum(bool(role(name)) or promise(name) > UNKNOWN for name in names)
+    return sum(bool(role(name)) for name in names)
 
 
 def _may_be_header(row: Row) -> bool:
@@ -137,7 +137,7 @@ def _may_be_header(row: Row) -> bool:
     values = _values(row)
     if not values:
         return not (len(row) == 1 and _NON_DETECT.fullmatch(plain(row[0])))
-    return _known(row) > values and any(promise(str(cell)) == SURE for cell in row[:_TOP])
+    return _known(row) > values and any(role(str(cell)) == "time" for cell in row[:_TOP])
 
 
 def _is_data(row: Row, width: int) -> bool:

@@ -4,16 +4,22 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from censgof.samples.records import WITHDRAWALS
-from censgof.samples.sample import DESIGNS, SIDES
+import oslex
+
+from censgof.samples import DESIGNS, SIDES, WITHDRAWALS
 from censgof.support.checks import one_of
+from censgof.support.shell import as_flags
 
 Name = str | int  # of a column, or its position from 1
 
 Names = Name | Iterable[Name]
 
-# The options that name a column. Each becomes a key of `Reading.roles`.
+# The options that name a column. Each becomes a key of `Roles`.
 _ROLES = "time event censored count start end entry lower upper id removed".split()  # noqa: SIM905
+
+
+class Question(ValueError):
+    """What only the user can say of a file."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,6 +87,11 @@ def several(value: object) -> list[Any]:
     if isinstance(value, Iterable) and not isinstance(value, str):
         return list(value)
     return [] if value is None else [value]
+
+
+def flags(**options: object) -> str:
+    """Options for a message, as the command line takes them."""
+    return f"`{oslex.join(as_flags(options))}`"
 
 
 def listed(values: Iterable[object]) -> str:

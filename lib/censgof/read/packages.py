@@ -24,10 +24,19 @@ _PACKAGES = [
 # pyreadstat's own conversion knows fewer formats, and wraps a duration at 24 hours. Stata's week
 # is a 52nd of a year.
 _STATA_UNITS = {"[cC]": "ms", "d": "D", "w": "606876s", "m": "M", "q": "3M", "h": "6M"}
+_SAS_SECONDS = (  # Whole names, as a user's own format may begin like one of SAS's.
+    "DATETIME|DATEAMPM|DT(DATE|MONYY|WKDATX|YEAR|YYQC)|MDYAMPM|NLDATM[A-Z]{0,3}|[BE]8601D[NTXZ]"
+    "|IS8601D[NTZ]|EURDFDT"
+)
+_SAS_DAYS = (
+    "(NL|WEEK|WORD)?DAT[EX]|NLDATE[A-Z]{1,2}|(DDMMYY|MMDDYY|YYMMDD|MMYY|YYMM|YYQR?)[BCDNPS]?|MONYY"
+    "|YYMON|([BE]|IS)8601DA|JUL(DAY|IAN)|EURDF[A-Z]{2,3}|MINGUO|NENGO|WEEK(DAY|[UVW])|MON(NAME|TH)"
+    "|YEAR|QTRR?|DAY|DOWNAME"
+)
 _CALENDARS = [
     (r"SPSS ([AEJS]?DATE|YMDHMS|QYR|MOYR|WKYR)", "1582-10-14", "s"),
-    (r"SAS (DATETIME|DATEAMPM|DT|MDYAMPM|NLDATM|\w+8601D[NTXZ]|EURDFDT)", "1960", "s"),
-    (r"SAS (\w*DAT[EX]|\w*YY|\w+8601DA|JUL|EURDF|MINGUO|NENGO|WEEK|MON|YEAR|QTR)", "1960", "D"),
+    (rf"SAS ({_SAS_SECONDS})[\d.]*$", "1960", "s"),
+    (rf"SAS ({_SAS_DAYS})[\d.]*$", "1960", "D"),
     (r"Stata %-?ty", "0000", "Y"),
     *((f"Stata %-?t?{letter}", "1960", unit) for letter, unit in _STATA_UNITS.items()),
 ]
@@ -60,15 +69,14 @@ def read_frame(content: bytes, encoding: str | None) -> pd.DataFrame | None:
 
 
 def _by_pyreadstat(function: str, content: bytes, encoding: str | None) -> tuple[pd.DataFrame, Any]:
-    """A file that declares no encoding, and is not in UTF-8, is tried in Latin-1."""
-    for tried in [encoding] if encoding else [None, "ISO-8859-1"]:
-        request = pickle.dumps((function, content, tried, limits.MAX_ROWS, limits.MAX_CELLS))
-        done = subprocess.run([sys.executable, "-Pc", _READ], input=request, capture_output=True)
-        if done.returncode == 0:
-            rows, frame, about = pickle.loads(done.stdout)
-            limits.check_shape(rows, about.number_columns)
-            return frame, about
-    raise ValueError(done.stderr.decode(errors="replace").strip().rpartition("\n")[2] or "a crash")
+    request = pickle.dumps((function, content, encoding, limits.MAX_ROWS, limits.MAX_CELLS))
+    done = subprocess.run([sys.executable, "-Pc", _READ], input=request, capture_output=True)
+    if done.returncode:
+        why = done.stderr.decode(errors="replace").strip().rpartition("\n")[2] or "a crash"
+        raise ValueError(f"{why}; for text in another encoding, try --encoding latin1")
+    rows, frame, about = pickle.loads(done.stdout)
+    limits.check_shape(rows, about.number_columns)
+    return frame, about
 
 
 def _as_declared(cells: "pd.Series[Any]", package: str, about: Any) -> "pd.Series[Any]":

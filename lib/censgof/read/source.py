@@ -1,10 +1,6 @@
 """From a path, a stream or a DataFrame to a table. A file's content tells its format."""
 
-import bz2
-import gzip
 import io
-import json
-import lzma
 import os
 import re
 import sys
@@ -13,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from charset_normalizer import from_bytes
+from xopen import xopen
 
 from censgof.read.header import tabulate
 from censgof.read.limits import MAX_BYTES, MAX_ROWS, Refused, check_size, decoding
@@ -20,12 +18,12 @@ from censgof.read.options import Options, listed
 from censgof.read.packages import read_frame
 from censgof.read.table import Table
 from censgof.read.text import arff_attributes, split
-from censgof.samples.records import scipy_bounds
+from censgof.samples.columns import scipy_bounds
 
 Content = pd.DataFrame | bytes | str
 
 _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_STREAMS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh[1-9]1AY": bz2, b"\xfd7zXZ": lzma}
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
 
 
 def fetch(source: Any) -> Content:
@@ -57,9 +55,7 @@ def fetch(source: Any) -> Content:
 def _unpacked(content: bytes) -> bytes:
     """The one file in an archive. Other content, a workbook too, is returned as it is."""
     with decoding("compressed file or workbook"):
-        for signature, library in _STREAMS.items():
-            if re.match(signature, content):
-                content = library.open(io.BytesIO(content)).read(MAX_BYTES + 1)
+        content = xopen(io.BytesIO(content), "rb", threads=0).read(MAX_BYTES + 1)
         archive = zipfile.ZipFile(io.BytesIO(content)) if content.startswith(_ZIP) else None
         if archive and {"[Content_Types].xml", "content.xml"}.isdisjoint(archive.namelist()):
             names = [name for name in archive.namelist() if not re.search(r"(^|/)(\.|__|$)", name)]
@@ -82,8 +78,8 @@ def as_table(content: Content, options: Options) -> Table:
         return _from_frame(content, content.index.to_flat_index(), options)
     if isinstance(content, bytes) and (frame := read_frame(content, options.encoding)) is not None:
         return _from_frame(frame, range(1, len(frame) + 1), options)
-    text, notes = (content, []) if isinstance(content, str) else _decode(content, options.encoding)
-    table = tabulate(*split(text, options.decimal), options, notes)
+    text = content if isinstance(content, str) else _decoded(content, options.encoding)
+    table = tabulate(*split(text, options.decimal), options, [])
     for column, (_, categories) in zip(table.columns, arff_attributes(text), strict=False):
         column.nominal = categories.count(",") > 1  # Two categories have one effect either way.
     return table
@@ -98,16 +94,10 @@ def _from_frame(frame: pd.DataFrame, rows: Any, options: Options) -> Table:
     return Table(frame.set_axis(rows), options.decimal)
 
 
-def _decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
-    # JSON's rule serves any text: a byte-order mark, or else the zero bytes of UTF-16 and UTF-32.
-    detected = json.detect_encoding(content)
-    known = encoding if detected == "utf-8" else detected
-    cure = "name the right encoding, as in --encoding cp1250"
-    try:
-        return content.decode(known or "utf-8"), []
-    except (LookupError, UnicodeError):
-        if known:
-            raise ValueError(f"The file is not in the encoding {known}: {cure}.") from None
-    # Code pages agree on digits and separators, so a wrong guess can garble only words.
-    note = f"The file is not UTF-8 and was read as Windows-1252; if words look wrong, {cure}."
-    return content.decode("cp1252", errors="replace"), [note]
+def _decoded(content: bytes, encoding: str | None) -> str:
+    """Code pages agree on digits and separators, so a wrong one can garble only words."""
+    text = from_bytes(content, cp_isolation=[encoding] if encoding else _ENCODINGS).best()
+    if text is None:
+        cure = "Name the right one, as in --encoding cp1250, or save the table as CSV or xlsx."
+        raise ValueError(f"The file is no text in {encoding or 'a usual encoding'}. {cure}")
+    return str(text)

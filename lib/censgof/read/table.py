@@ -1,7 +1,7 @@
 """Named columns of cells that remember their rows in the file."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from itertools import islice
 from typing import Any
@@ -10,16 +10,14 @@ import numpy as np
 import pandas as pd
 
 from censgof.read import cells, names
-from censgof.read.advice import Choice, Doubt
-from censgof.read.cells import DATE, INFINITY, code, is_value, plain
+from censgof.read.cells import DATE, INFINITY, UNCOMPUTED, code, is_value, plain
 from censgof.read.options import Name, listed, quoted, several
 from censgof.support.arrays import Flags, Floats
 
 Bounds = tuple[Floats, Floats]  # lower and upper
 
 _PEEK = 200  # cells that tell what kind of column it is
-_EVIDENCE = 2_000  # rows that bear out a role
-DECIMAL_CHOICES = [({"decimal": mark}, f"the decimal mark is {mark!r}") for mark in ".,"]
+_EVIDENCE = 2_000  # rows that show what a column could be
 
 
 class Column:
@@ -27,18 +25,12 @@ class Column:
 
     def __init__(self, table: "Table", name: str, cells: "pd.Series[Any]", position: int) -> None:
         self.table, self.name, self.cells, self.position = table, name, cells, position
-        self.role, self.promise = names.role(name), names.promise(name)
-        # Does the name speak of many units, as "failures" and "n failed" do?
-        self.plural = self.says(r"(?<!u)s$|^(n|no|num|number|qty) | (count|data)$")
+        self.role = names.role(name)  # As its name suggests
         self.nominal = isinstance(cells.dtype, pd.CategoricalDtype)  # as the file declares it
         self.stand_ins: Flags | None = None  # see Table.first_filled
 
     def __str__(self) -> str:
         return quoted(self.name)
-
-    def says(self, pattern: str) -> bool:
-        """Is the pattern among the words of the name?"""
-        return bool(re.search(pattern, names.words(self.name)))
 
     def spelt(self, spell: Callable[[object], str]) -> np.ndarray:
         """The column as text; "" where it is missing."""
@@ -88,23 +80,20 @@ class Column:
         lower, upper = np.array([self._parse(cell, mark) or (np.nan,) * 2 for cell in some]).T
         return np.asarray(np.where(np.isinf(upper), lower, upper))
 
-    @cached_property
-    def finite(self) -> Floats:
-        return self.values[np.isfinite(self.values)]
-
-    def bounds(self, notes: list[str]) -> Bounds:
+    def bounds(self) -> Bounds:
         """What each cell says of its value: equal bounds for a plain number, NaN if missing.
 
-        A spelling that had to be decided is added to the notes.
+        A spelling that had to be decided is added to the table's notes.
         """
         if self.cells.dtype in (np.float64, np.int64):  # the usual case, which is made quick
             return self.cells.to_numpy(np.float64), self.cells.to_numpy(np.float64)
         which, distinct = self._factors
         mark, doubtful = cells.decimal_mark(distinct, self.table.separator)
-        if doubtful is not None and self.table.decimal is None:
-            why = "may have a decimal mark or a thousands mark. Name the mark with --decimal."
-            self.refuse(self.spelt(str) == doubtful, why, DECIMAL_CHOICES)
-        mark = self.table.decimal or mark
+        mark = self.table.decimal or (mark if doubtful is None else self.table.shown_mark())
+        why = "may have a decimal mark or a thousands mark. Give `--decimal .` or `--decimal ,`."
+        if not mark:
+            self.refuse(self.spelt(str) == doubtful, why)
+        notes = self.table.notes
         why = f"is not a number with the decimal mark {mark!r}. Correct it; a bound is as in <5."
         if self.holds_durations:
             notes.append(f"The durations in column {self} were converted to days.")
@@ -121,21 +110,34 @@ class Column:
         lower, upper = np.array(parsed)[which].T
         return lower, upper
 
-    def singles_out(self, rows: Flags) -> bool:
-        """Has the column one code for those rows, and for them alone?"""
-        return bool(rows.any() and ((self.codes == self.codes[rows.argmax()]) == rows).all())
+    def numbers(self) -> Floats:
+        lower, upper = self.bounds()
+        why = "is a bound, where a plain number is needed. Write a number in its place."
+        self.refuse((lower < upper) | (lower > upper), why)
+        return lower
+
+    def counts(self) -> Floats:
+        count = self.numbers()
+        bad = (count < 0) | (count > np.floor(count)) | np.isinf(count)
+        self.refuse(bad, "is no count of units. Give a whole number, 0 or more.")
+        return count
+
+    def check_computed(self) -> None:
+        if not self.table.separator and self.cells.isin([UNCOMPUTED]).any():
+            why = "has no stored value. Open the workbook in a spreadsheet program and save it."
+            self.refuse(self.codes == UNCOMPUTED, why)
 
     def place(self, position: int) -> str:
         """A cell's address in the file."""
         return f"Row {self.cells.index[position]}, column {self}"
 
-    def refuse(self, bad: Any, why: str, choices: Sequence[Choice] = ()) -> None:
+    def refuse(self, bad: Any, why: str) -> None:
         """Stop at the first bad cell. They are given by a mask or by their positions."""
         rows = np.sort(np.arange(len(self.cells))[bad])
         if rows.size:
             also = f" ({rows.size - 1:,} more like it.)" if rows.size > 1 else ""
             cell = quoted(self.cells.iloc[rows[0]])
-            raise Doubt(f"{self.place(rows[0])}: {cell} {why}{also}", choices)
+            raise ValueError(f"{self.place(rows[0])}: {cell} {why}{also}")
 
     @cached_property
     def _factors(self) -> tuple[np.ndarray, list[Any]]:
@@ -168,6 +170,13 @@ class Table:
                 name += f" ({position + 1})"
             named[name] = Column(self, name, frame.iloc[:, position], position)
         self.columns = list(named.values())
+
+    def shown_mark(self) -> str:
+        """The decimal mark of the columns that leave no doubt of it, if they agree."""
+        numbers = (column.peek for column in self.columns if column.kind == "number")
+        found = (cells.decimal_mark([*texts, "1,000"], "") for texts in numbers)
+        marks = {mark for mark, doubtful in found if doubtful is None}
+        return marks.pop() if len(marks) == 1 else ""
 
     def find(self, name: Name) -> Column:
         """The column of that name, in any letter case and with any unit, or that position."""

@@ -6,11 +6,9 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from censgof.read.advice import Doubt
 from censgof.read.cells import is_number, is_value, plain
 from censgof.read.header import COMMENT, Rows
 from censgof.read.limits import MAX_CELL, MAX_CELLS, MAX_LINE, MAX_LINES, MAX_ROWS, check_size
-from censgof.read.table import DECIMAL_CHOICES
 from censgof.support.checks import MAX_UNITS
 
 _GAP = "  "  # columns aligned by two or more spaces, so that a cell may hold one
@@ -147,8 +145,8 @@ def _comma_separates(header: list[str], data: list[str], decimal: str | None) ->
     if not all(is_number(word, decimal) for word in words):
         return True
     if not header and decimal is None and all(re.fullmatch(r"[\d.]+,[012]", s) for s in data):
-        question = f"Is {data[0]!r} one number or several? A header row would tell."
-        raise Doubt(question, DECIMAL_CHOICES)
+        cure = "Give `--decimal ,` or `--decimal .`, or add a header row."
+        raise ValueError(f"Is {data[0]!r} one number or several? {cure}")
     return not header and all(re.fullmatch(r"\d{3}(,\d{3}){2,}", line) for line in data)
 
 

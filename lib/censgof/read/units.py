@@ -6,109 +6,128 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from censgof.read import plans, repeats, unused
 from censgof.read.cells import DAY, key, label
 from censgof.read.layouts import Layout
 from censgof.read.limits import MAX_GROUPS, MAX_UNITS, check_size
-from censgof.read.options import Name, Options, listed, quoted, several
-from censgof.read.reading import Reading
-from censgof.read.table import Column, Table, rows_note
-from censgof.samples.sample import Sample
-from censgof.support.arrays import Flags
+from censgof.read.options import listed, quoted
+from censgof.read.roles import Roles
+from censgof.read.table import Column, rows_note
+from censgof.samples.records import Record
+from censgof.samples.sample import Plan, Sample
 
 
 class Units:
     """A table read as a whole, so that a code means the same in any selection of its rows.
 
     `records` has the entry, bounds, count and group of like units, under the position of their row.
-    `lost` reports the rows that lack a value.
     """
 
-    def __init__(self, table: Table, options: Options, by: Name | None) -> None:
-        self.reading = reading = Reading(table, options)
-        self.by = None if by is None else reading.take(table.find(by))
-        chosen = _chosen(reading)
-        reading.selecting += [self.by] if self.by and self.by not in reading.selecting else []
-        self.covariates = {c.name: _covariate(reading, c) for c in reading.covariates}
-        removed = None if self.covariates else plans.removals(reading)
-        self.layout = layout = Layout(reading)
-
-        group = self.by.spelt(key) if self.by else "all"
-        rows = pd.DataFrame({"origin": layout.origin, "entry": layout.entry, "group": group})
-        if removed is not None:
-            rows["removed"] = removed
+    def __init__(self, roles: Roles) -> None:
+        self.roles, self.table, self.layout = roles, roles.table, Layout(roles)
+        self.covariates = {column.name: _covariate(column) for column in roles.covariates}
+        group = roles.by.spelt(key) if roles.by else "all"
+        rows = pd.DataFrame({"origin": self.layout.origin, "entry": self.layout.entry})
         self.records = pd.concat(
-            rows.assign(part=number, lower=lower, upper=upper, count=count)[chosen]
-            for number, (_, lower, upper, count) in enumerate(layout.parts)
+            rows.assign(group=group, part=k, lower=a, upper=b, count=n, left_by=by)[roles.chosen]
+            for k, (_, a, b, n, by) in enumerate(self.layout.parts)
         )
-        for column in filter(None, [self.by, *reading.covariates]):
-            unused.check_failure_mode(reading, column, self.records)
+        self._check_groups()
         needed = {"origin": "start", "lower": "time", "upper": "flag", "count": "count"}
         for field, what in (needed | {"entry": "entry time"}).items():
             self._leave_out(self.records[field].isna() & (self.records["count"] != 0), f"no {what}")
-        self.lost = reading.left_out[len(table.left_out) :]
-        self._leave_out(self.records["group"] == "", f"no value in column {self.by}")
+        self._leave_out(self.records["group"] == "", f"no value in column {roles.by}")
         check_size(self.records["count"].sum(), MAX_UNITS, "units")
-        self.records = repeats.one_record_a_unit(reading, self.records)
+        if "id" in roles:
+            self._join(roles["id"])
         self._measure_from_origin()
-        unused.check_unused(reading, layout.parts[0][0], self.records)
+        if unused := [column.name for column in roles.free() if column.kind != "empty"]:
+            self.table.notes.append(f"Columns not used: {listed(unused)}.")
 
-    def groups(self) -> dict[str, Sample | ValueError]:
-        """A sample for each value of the column `by`, or the reason that it has none."""
-        assert self.by is not None
-        labels, grouped = self.by.spelt(label), self.records.groupby("group", sort=False)
-        if grouped.ngroups > MAX_GROUPS:
-            many = f"Column {self.by} has {grouped.ngroups:,} values, and the limit is"
-            raise ValueError(f"{many} {MAX_GROUPS:,} groups. Group by a column such as the batch.")
-        groups: dict[str, Sample | ValueError] = {}
-        for _, records in grouped:
-            title = labels[records.index[0]]
-            note = f"This is the group {quoted(title)} of column {self.by}."
-            try:
-                groups[title] = self.sample(records, note)
-            except ValueError as error:
-                groups[title] = ValueError(str(error))
-        return groups
+    def _check_groups(self) -> None:
+        """A group must be known before the failure, which a failure mode is not."""
+        censored, groups = np.isinf(self.records["upper"]), self.records["group"]
+        own = set(groups[censored])
+        if censored.sum() >= 3 and len(own) == 1 and own.isdisjoint(groups[~censored]):
+            raise ValueError(
+                f"One value of column {self.roles.by} marks the censored units, so its groups would "
+                "be biased. For competing risks, give it to --event, and one mode to --failure."
+            )
 
     def _leave_out(self, records: "pd.Series[bool]", why: str) -> None:
         """Drop the rows of those records, and say so."""
         rows = self.records.index[np.asarray(records)].unique().sort_values()
         if rows.size:
-            self.reading.left_out.append(rows_note(self.reading.table.rows[rows].tolist(), why))
+            self.table.left_out.append(rows_note(self.table.rows[rows].tolist(), why))
             self.records = self.records[~self.records.index.isin(rows)]
         if self.records.empty:
-            raise ValueError(f"No unit is left. {' '.join(self.reading.left_out)} Fill them in.")
+            raise ValueError(f"No unit is left. {' '.join(self.table.left_out)} Fill them in.")
+
+    def _join(self, id_: Column) -> None:
+        """A unit's copies count once, and its spells run from the first start to the last stop."""
+        rows = self.records.assign(unit=id_.codes[self.records.index])
+        id_.refuse(rows.index[rows["unit"] == ""], "does not say whose row this is. Fill it in.")
+        unit = ["unit", "group"]
+        for fixed in self.roles.covariates:
+            values = rows.assign(value=fixed.codes[rows.index])
+            changes = values.duplicated(unit) & ~values.duplicated([*unit, "value"])
+            fixed.refuse(rows.index[changes], f"changes within one {id_}. Use a fixed column.")
+        rows = rows.drop_duplicates().sort_values(["entry", "lower"], kind="stable")
+        stopped, is_earlier = (
+            rows.groupby(unit)["lower"].shift(),
+            rows.duplicated(unit, keep="last"),
+        )
+        why = 'is repeated, but as no copy and no next spell. See "Repeated rows" in the cookbook.'
+        id_.refuse(rows.index[stopped.notna() & (stopped != rows["entry"])], why)
+        why = 'has a spell after a failure, as in recurrent events. See "Spells" in the cookbook.'
+        id_.refuse(rows.index[is_earlier & np.isfinite(rows["upper"])], why)
+        rows[["origin", "entry"]] = rows.groupby(unit)[["origin", "entry"]].transform("first")
+        self.table.notes.append(f"The rows of each {id_} are one unit.")
+        self.records = rows[~is_earlier].sort_index()
 
     def _measure_from_origin(self) -> None:
-        """Turn moments into ages, and drop the units that were never at risk."""
+        """Turn moments into ages, and drop the units that left as they entered."""
         records, scale = self.records, DAY if self.layout.dated else 1
-        for field in ("entry", "lower", "upper"):
+        for field in ("entry", "lower", "upper", "left_by"):
             records[field] = (records[field] - records["origin"]) / scale
         records["lower"] = records["lower"].replace(-np.inf, 0.0)
-        if "start" in self.reading.roles:  # Watched from before its start is watched from 0.
+        if "start" in self.roles:  # Watched from before its start is watched from 0.
             records["entry"] = records["entry"].clip(lower=0)
-        if self.reading.options.resolution is None and len(self.layout.parts) == 1:
+        has_first_cell = self.roles.options.resolution or (records["upper"] == 0).any()
+        if len(self.layout.parts) == 1 and (records["entry"].any() or not has_first_cell):
             last = records["upper"].where(records["upper"] < np.inf, records["lower"])
             idle = (last == records["entry"]) & (records["upper"] > 0) & (records["count"] > 0)
             self._leave_out(idle, "no time at risk, and so no information")
 
+    def groups(self) -> dict[str, Sample | ValueError]:
+        """A sample for each value of the column `by`, or the reason that it has none."""
+        by, grouped = self.roles.by, self.records.groupby("group", sort=False)
+        assert by is not None
+        if grouped.ngroups > MAX_GROUPS:
+            many = f"Column {by} has {grouped.ngroups:,} values, and the limit is"
+            raise ValueError(f"{many} {MAX_GROUPS:,} groups. Group by a column such as the batch.")
+        labels, groups = by.spelt(label), dict[str, Sample | ValueError]()
+        for _, records in grouped:
+            title = labels[records.index[0]]
+            try:
+                groups[title] = self.sample(records, f"This is the group {quoted(title)} of {by}.")
+            except ValueError as error:
+                groups[title] = ValueError(str(error))
+        return groups
+
     def sample(self, group: pd.DataFrame | None = None, *notes: str) -> Sample:
         """That of a group's records, or of all."""
-        reading, records = self.reading, self.records if group is None else group
-        if group is not None or not self.by:  # Groups may be endpoints of the same units.
-            repeats.check_independent(reading, records.index.unique().to_numpy())
+        records = self.records if group is None else group
         units = records.iloc[np.repeat(np.arange(len(records)), records["count"].astype(np.int64))]
-        cautions = [f"Caution: {caution}" for caution in reading.cautions]
-        story = [*reading.notes, *reading.left_out, *cautions]
+        story = [*dict.fromkeys(self.table.notes), *self.table.left_out]
         if not (units["upper"] < np.inf).any():
             why = "There is no failure, so nothing shows the lifetimes' shape. Check how the data"
             raise ValueError(f"{why} were read: {' '.join(story)} Read {len(units):,} units.")
 
         def place(match: re.Match[str]) -> str:
             """Sample counts units. The user needs the file's row."""
-            columns = reading.roles | {f"covariates[{c.name!r}]": c for c in reading.covariates}
+            columns = self.roles | {f"covariates[{c.name!r}]": c for c in self.roles.covariates}
             what, unit = match["what"], int(match["unit"])
-            column = columns.get(what) or self.layout.parts[units["part"].iloc[unit]][0]
+            column = columns.get(what) or self.layout.parts[units["part"].iloc[unit]].column
             what = what if what in ("time", "entry") else "value"
             return f"{column.place(units.index[unit])}: the {what} is"
 
@@ -116,54 +135,60 @@ class Units:
             sample = self._built(units, story)
         except ValueError as error:
             message = re.sub(r"^(?P<what>.+?)\[(?P<unit>\d+)\] is", place, str(error))
-            raise ValueError(" ".join([*cautions, message])) from None
+            raise ValueError(message) from None
         censored = sample.n - sample.events
         tally = f"{sample.n:,} units: {sample.events:,} failed, {censored:,} censored"
         sample.notes += (*notes, f"Read {sample if sample.design == 'interval' else tally}.")
         return sample
 
     def _built(self, units: pd.DataFrame, notes: list[str]) -> Sample:
-        options, time = self.reading.options, self.reading.roles.get("time")
+        options, time = self.roles.options, self.roles.get("time")
         name = time.name if time and not time.name.isdecimal() else None
         given: dict[str, Any] = {"notes": notes, "time_name": "Days" if self.layout.dated else name}
-        if "entry" in self.reading.roles:
+        if "entry" in self.roles:
             given["entry"] = units["entry"].to_numpy()
         if self.covariates:
             given["covariates"] = {n: c.array[units.index] for n, c in self.covariates.items()}
 
-        lower, upper = units["lower"].to_numpy(), units["upper"].to_numpy()
+        lower, upper, left_by = units[["lower", "upper", "left_by"]].to_numpy(np.float64).T
         exact, right = lower == upper, upper == np.inf
-        observed = {n: getattr(options, n) for n in ("limit", "resolution", "rounding")}
-        if "removed" in units:
-            return plans.planned_sample(units, **given, **observed)
-        observed |= {"design": options.design, "withdrawal": options.withdrawal}
+        observed = {name: getattr(options, name) for name in ("resolution", "rounding")}
+        if "removed" in self.roles:
+            return self._plan(units).sample(lower[exact], **given, **observed)
+        observed |= {name: getattr(options, name) for name in ("design", "limit", "withdrawal")}
         if (exact | right).all():
             return Sample(lower, exact, **given, **observed)
         if (exact | (lower == 0)).all() and not right.any():
             return Sample(upper, exact, side="left", **given, **observed)
-        if options.design == "random" and options.resolution is None and options.limit is None:
+        if options.design != "random" or options.resolution or options.limit:
+            why = "The lifetimes are known only between bounds, which say how they were observed."
+            raise ValueError(f"{why} Leave design, limit and resolution out.")
+        if np.isnan(left_by).all():
             return Sample.from_bounds(lower, upper, rounding=options.rounding, **given)
-        why = "The lifetimes are known only between bounds, which say how they were observed."
-        raise ValueError(f"{why} Leave design, limit and resolution out.")
+        return Sample.from_cells(Record.leaving(lower, upper, left_by), options.withdrawal, **given)
+
+    def _plan(self, units: pd.DataFrame) -> Plan:
+        """A row for each failure. Censored rows are the units still on test at the limit."""
+        column = self.roles["removed"]
+        column.refuse(np.isnan(column.counts()), "is empty. Write 0 where no unit was removed.")
+        units = units.assign(removed=column.counts()[units.index])
+        units = units.sort_values(["upper", "lower"], kind="stable")
+        survivors = units[units["lower"] < units["upper"]]
+        limit = self.roles.options.limit or max(survivors["lower"], default=None)
+        if (survivors["lower"] != limit).any() or survivors["removed"].any():
+            raise ValueError(
+                "In a plan, each row is a failure, or one unit that was censored at the limit with "
+                "no removals. Count any other censored unit in the removals of the failure before."
+            )
+        plan = Plan(units["removed"].tolist(), limit)
+        for total in self.roles.free("at risk", "count?"):
+            if not self.roles.by and total.counts()[units.index[0]] not in (1, plan.n):
+                why = f"is not the {plan.n:,} units that failures and removals add up to"
+                total.refuse(units.index[:1], f"{why}. Correct them, or give it to --ignore.")
+        return plan
 
 
-def _chosen(reading: Reading) -> Flags:
-    """The rows that `where` keeps."""
-    chosen = np.ones(reading.table.rows.size, dtype=np.bool_)
-    for name, values in (reading.options.where or {}).items():
-        reading.selecting.append(column := reading.take(reading.table.find(name)))
-        keys, wanted = column.spelt(key), [key(value) for value in several(values)]
-        present = sorted(set(keys[chosen]))
-        if absent := [value for value in wanted if value not in present]:
-            cure = f"Choose from {listed(present)}."
-            raise ValueError(f"No row has {quoted(absent[0])} in column {column}. {cure}")
-        chosen &= np.isin(keys, wanted)
-        kept = f"Kept the {chosen.sum():,} of {chosen.size:,} rows"
-        reading.notes.append(f"{kept} where column {column} is {listed(several(values))}.")
-    return chosen
-
-
-def _covariate(reading: Reading, column: Column) -> "pd.Series[Any]":
+def _covariate(column: Column) -> "pd.Series[Any]":
     """Numbers if the column holds them and is not declared as categories."""
     if isinstance(column.cells.dtype, pd.CategoricalDtype):
         return column.cells.reset_index(drop=True)
@@ -173,7 +198,7 @@ def _covariate(reading: Reading, column: Column) -> "pd.Series[Any]":
     classes = {text for text in column.levels if re.search(r"\d ?(-|–|to)|\+$", text)}
     is_classed = classes and len(column.levels - classes) <= 10
     if column.kind == "number" and not (column.nominal or is_classed):
-        return pd.Series(reading.numbers(column))
+        return pd.Series(column.numbers())
     # "None" may be a treatment, but NA is missing. Spellings of a category go by the first.
     labels = pd.Series(column.spelt(label)).groupby(column.spelt(key)).transform("first")
     return labels.where((column.codes != "") | (labels.str.lower() == "none"))

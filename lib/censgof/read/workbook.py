@@ -14,7 +14,6 @@ from openpyxl.styles.numbers import is_timedelta_format
 from openpyxl.utils import datetime, range_boundaries
 
 from censgof.read import limits
-from censgof.read.advice import Doubt
 from censgof.read.cells import UNCOMPUTED
 from censgof.read.header import Rows, names_a_time
 from censgof.read.limits import MAX_CELLS, check_size, decoding
@@ -25,7 +24,8 @@ from censgof.support.checks import one_of
 # A formula whose value is the empty text has the type "str".
 _FORMULA = rb"<f\b[^>]*?(?:/>|>[^<]*</f>)\s*(?:<v ?/>|<v></v>)?"
 _UNCOMPUTED = re.compile(rb'<c (?![^>]*t="str")[^>]*?\br="(\w+)"[^>]*>\s*' + _FORMULA + rb"\s*</c>")
-_MERGED = re.compile(rb'<mergeCell ref="(\w+:\w+)"')
+_PREFIX = re.compile(rb"(</?)[\w.-]+:")  # Of a namespace, as .NET libraries write it
+_MERGED = re.compile(rb"""<mergeCell\s[^>]*?ref=["'](\w+:\w+)""")
 _HIDDEN = re.compile(rb'<row (?=[^>]*hidden="(?:1|true)")[^>]*?\br="(\d+)"')
 _FILLED_ROW = re.compile(rb"</(?:v|is)></c>(?:<c [^>]*/>)*</row>")
 
@@ -52,6 +52,7 @@ def read_sheet(content: bytes, options: Options) -> tuple[Rows, list[str]]:
     sheet = sheets[title := _choose(tops, options)]
     with decoding("workbook"):
         xml = archive.read(sheet.path) if sheet.path else b""
+        xml = _PREFIX.sub(rb"\1", xml) if b":sheetData" in xml else xml
         check_size(len(_FILLED_ROW.findall(xml)), limits.MAX_ROWS, "rows")
         rows = _rows(sheet.rows())
         merged = sheet.merged + [range_boundaries(cells.decode()) for cells in _MERGED.findall(xml)]
@@ -80,8 +81,7 @@ def _choose(tops: dict[str, Rows], options: Options) -> str:
     timed = [t for t in filled if any(names_a_time(row, options) for row in tops[t].values())]
     found = timed or filled or list(tops)[:1]
     if len(found) != 1:
-        choices = [({"sheet": title}, f"the data are in {quoted(title)}") for title in found]
-        raise Doubt(f"Several sheets have data: {listed(found)}. Name one with --sheet.", choices)
+        raise ValueError(f"Several sheets have data: {listed(found)}. Name one with --sheet.")
     return found[0]
 
 

@@ -32,6 +32,10 @@ def remarks(results: Sequence[Evidence]) -> list[str]:
         for text, own in titles.items()
     ]
     lines = [line[0].upper() + line[1:] for line in lines]
+    if any(text.startswith("The verdict depends") for text in titles):
+        lines.append(
+            "If you know the reading, give rounding (--rounding) or withdrawal (--withdrawal)."
+        )
     cautions = [f"Caution: {caution}" for result in results for caution in result.cautions]
     return [*lines, *dict.fromkeys(cautions)]
 
@@ -44,11 +48,7 @@ def _dependence(result: Evidence) -> list[str]:
         return []
     if rejecting in (0, len(pvalues)):
         return ["The verdict is the same under every reading."]
-    return [
-        f"The verdict depends on the reading: {rejecting} of {len(pvalues)} reject the model, and "
-        f"it fares best with {pvalues.idxmax()}. If you know which holds, give rounding "
-        "(--rounding) and withdrawal (--withdrawal)."
-    ]
+    return [f"The verdict depends on the reading, and is kindest with {pvalues.idxmax()}."]
 
 
 def run_of(results: Sequence[Evidence]) -> str:

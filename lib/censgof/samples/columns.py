@@ -103,3 +103,10 @@ def _as_floats(array: np.ndarray) -> Floats:
             return np.nan
 
     return np.array([convert(value) for value in array.tolist()])
+
+
+def scipy_bounds(data: Any) -> tuple[Floats, Floats]:
+    """Those of a `CensoredData`, which has no public accessor for its parts."""
+    exact, right, left, interval = data._uncensored, data._right, data._left, data._interval
+    lower = np.concatenate([exact, right, np.zeros(len(left)), interval[:, 0]])
+    return lower, np.concatenate([exact, np.full(len(right), np.inf), left, interval[:, 1]])

@@ -1,27 +1,11 @@
-"""The bundled data: example samples, and the papers' tables as printed."""
-
-from pathlib import Path
+"""The bundled example samples."""
 
 import pandas as pd
 
 from censgof.samples.sample import Sample
+from censgof.support.bundled import DATA, EXAMPLES
 from censgof.support.checks import one_of
 
-# A wheel carries the data inside the package; a checkout keeps them at its root.
-_PACKAGE = Path(__file__).parents[1]
-DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parents[1] / "data"
-EXAMPLES = (
-    "leukemia-survival",
-    "leukemia-remission",
-    "insulating-fluid",
-    "aids-cohort",
-    "nephropathy",
-    "mouse-tumours",
-    "ammonium",
-    "fruit-flies",
-    "breast-cancer",
-    "lymphoma",
-)
 _OBSERVED = ["entry", "time", "event", "lower", "upper"]
 
 

@@ -1,6 +1,6 @@
 """From what was written down to bounds on each lifetime."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,8 +10,6 @@ from censgof.samples.columns import check_aligned, flags, refuse, times
 from censgof.samples.removals import censoring_times
 from censgof.support.arrays import Flags, Floats, Ints
 from censgof.support.checks import MAX_UNITS, count
-
-WITHDRAWALS = ("spread", "start", "end")
 
 
 class Record(NamedTuple):
@@ -30,6 +28,12 @@ class Record(NamedTuple):
     @classmethod
     def of(cls, lower: Floats, upper: Floats, entry: Floats | None = None) -> "Record":
         return cls(np.zeros(lower.size) if entry is None else entry, lower, upper, lower, lower)
+
+    @classmethod
+    def leaving(cls, lower: Floats, upper: Floats, left_by: Floats) -> "Record":
+        """Where `left_by` is a number, a censored unit left after `lower` and by that time."""
+        left_by = np.where(np.isnan(left_by), lower, left_by)
+        return cls(np.zeros(lower.size), (lower + left_by) / 2, upper, lower, left_by)
 
     @property
     def failed(self) -> Flags:
@@ -109,20 +113,9 @@ def life_table(edges: ArrayLike, failed: ArrayLike, withdrawn: ArrayLike, surviv
     given = [*np.asarray(failed).tolist(), *np.asarray(withdrawn).tolist(), survived]
     units = [count("A count of the life table", value, 0, MAX_UNITS) for value in given]
     count("The life table's total", sum(units), 1, MAX_UNITS)
-    lower = np.concatenate([starts, (starts + stops) / 2, ends[-1:]])
     upper = np.append(stops, np.full(ends.size, np.inf))
-    left_after = np.concatenate([starts, ends])
-    left_by = np.concatenate([starts, stops, ends[-1:]])
-    kinds = Record(np.zeros(lower.size), lower, upper, left_after, left_by)
-    return kinds.take(np.repeat(np.arange(lower.size), units))
-
-
-def scipy_bounds(data: Any) -> tuple[Floats, Floats]:
-    """Those of a `CensoredData`, which has no public accessor for its parts."""
-    exact, right, left, interval = data._uncensored, data._right, data._left, data._interval
-    lower = np.concatenate([exact, right, np.zeros(len(left)), interval[:, 0]])
-    upper = np.concatenate([exact, np.full(len(right), np.inf), left, interval[:, 1]])
-    return stated_bounds(lower, upper)
+    kinds = Record.leaving(np.append(starts, ends), upper, np.hstack([starts, stops, ends[-1]]))
+    return kinds.take(np.repeat(np.arange(upper.size), units))
 
 
 def entry_times(entry: ArrayLike, record: Record, slack: float) -> Floats:

@@ -15,23 +15,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from censgof.samples import records
+from censgof.cautions import RowsLeftOutWarning
+from censgof.samples import DESIGNS, SIDES, WITHDRAWALS, records
 from censgof.samples.cells import ROUNDINGS, Grid, Partition
-from censgof.samples.columns import check_aligned, refuse, times
+from censgof.samples.columns import check_aligned, refuse, scipy_bounds, times
 from censgof.samples.covariates import as_frame
-from censgof.samples.records import WITHDRAWALS, Record
+from censgof.samples.records import Record
 from censgof.samples.removals import censoring_times
 from censgof.support.arrays import Flags, Ints
 from censgof.support.checks import MAX_UNITS, count, counted, number, one_of
 
-DESIGNS = ("random", "type-1", "type-2")
-SIDES = ("right", "left")
-
 Array = TypeVar("Array", bound=np.ndarray)
-
-
-class RowsLeftOutWarning(UserWarning):
-    """Some rows are not in the sample. Its notes say the same."""
 
 
 class Sample:
@@ -138,7 +132,7 @@ class Sample:
         side = one_of("side", side, SIDES)
         if hasattr(time, "num_censored"):
             _check_alone(time, event, side, entry, covariates)
-            lower, upper = records.scipy_bounds(time)
+            lower, upper = records.stated_bounds(*scipy_bounds(time))
         else:
             lower, upper = records.flagged_bounds(time, event, side)
         frame = as_frame(covariates)
@@ -220,12 +214,28 @@ class Sample:
         >>> censgof.Sample.from_life_table([0, 1, 2, 5], [30, 20, 25], [5, 8, 12], survived=50)
         Sample of 150 units: 30 left-censored, 45 interval-censored, 75 right-censored
         """
-        record = records.life_table(edges, failed, withdrawn, survived)
+        return cls.from_cells(records.life_table(edges, failed, withdrawn, survived), withdrawal)
+
+    @classmethod
+    def from_cells(
+        cls,
+        record: Record,
+        withdrawal: str | None,
+        entry: ArrayLike | None = None,
+        covariates: Any = None,
+        notes: Iterable[str] = (),
+        time_name: str | None = None,
+    ) -> Sample:
+        """The sample of a life table's units.
+
+        :meta private:
+        """
         sample = cls.__new__(cls)
         sample._declare(None, None, withdrawal)
-        sample.notes, sample.time_name = (), _name(None, None)
-        sample.table_cells = Partition.between(times("edges", edges))
-        sample._observe(record, None, None)
+        sample.notes, sample.time_name = tuple(notes), _name(None, time_name)
+        edges = np.concatenate([record.left_after, record.left_by, record.upper])
+        sample.table_cells = Partition.between(edges)
+        sample._observe(record, entry, as_frame(covariates))
         return sample
 
     @property
@@ -371,7 +381,11 @@ class Sample:
         if entry is not None:
             entered = records.entry_times(entry, record, self.resolution or 0.0)
             lower = np.maximum(record.lower, np.minimum(entered, record.time))
-            record = Record.of(lower, record.upper, entered)
+            left = (
+                np.where(record.is_spread, time, lower)
+                for time in (record.left_after, record.left_by)
+            )
+            record = Record(entered, lower, record.upper, *left)
         kept = record.time > record.entry
         if not record.entry.any() and (self.resolution or not record.upper.all()):
             kept |= record.failed | (self.rounding != "up")  # A 0 stands for the first cell.

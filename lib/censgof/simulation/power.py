@@ -74,7 +74,8 @@ def power_study(
         The level.
     statistics
         As in `goodness_of_fit`. Each is a test of its own, on the same samples. With covariates,
-        "default" is the whole verdict, and any other statistic tests the law alone.
+        "default" is the whole verdict, and any other statistic tests the law alone. A list under
+        one key of a dict is one test: the smallest p-value of its members, calibrated.
     calibration : str
         "bootstrap", "limit" and "auto" are as in `goodness_of_fit`. Left out: "bootstrap", or
         "auto" with an `observation` or a `resolution`. "warp" draws one resample a sample and pools

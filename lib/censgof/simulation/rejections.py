@@ -1,14 +1,16 @@
 """From simulated statistics to power and its standard error."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from censgof.inference.pvalues import just_below
+from censgof.inference.pvalues import just_below, tails
 from censgof.simulation.members import is_null
 from censgof.simulation.sequential import rejected
 from censgof.simulation.setting import POOLED, Setting
 from censgof.simulation.simulating import Simulated, scores
+from censgof.statistics.statistic import Smallest, Statistic, members_of
 from censgof.support.arrays import Floats
 
 Row = dict[str, Any]
@@ -55,6 +57,8 @@ def _decisions(
 
     observed = np.array(scores(setting, simulated.observed)[test])
     null = np.array(scores(setting, simulated.reference)[test])
+    if isinstance(setting.tests[test], Smallest):
+        observed, null = _least_ranks(observed, null, members_of(setting.tests[test]))
     size = observed.shape[1]
     pools = [np.arange(size)]
     if setting.calibration == "stratified-warp":  # Pool only the samples with a similar fit.
@@ -64,6 +68,21 @@ def _decisions(
     for pool in pools:
         decisions[pool], influence[pool] = _pooled(observed[:, pool], null[:, pool], alpha)
     return decisions, influence
+
+
+def _least_ranks(
+    observed: Floats, null: Floats, members: Sequence[Statistic]
+) -> tuple[Floats, Floats]:
+    """Each sample's and each null value's smallest p-value in the pool, as one score."""
+    sides = [len(tails(np.empty(0), member.rejects)) for member in members]
+    weights, pools = np.repeat(sides, sides)[:, None], np.sort(-null)
+
+    def beyond(values: Floats) -> Floats:
+        pairs = zip(pools, values, strict=True)
+        return np.array([np.searchsorted(pool, -row, "right") for pool, row in pairs], np.float64)
+
+    ranks = weights * (1 + beyond(observed)), weights * beyond(null)
+    return -ranks[0].min(axis=0)[None], -ranks[1].min(axis=0)[None]
 
 
 def _pooled(observed: Floats, null: Floats, alpha: float) -> tuple[Floats, Floats]:

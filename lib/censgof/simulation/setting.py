@@ -20,9 +20,10 @@ from censgof.simulation.censoring import RANDOM_CENSORING, log_time_for_share
 from censgof.simulation.laws import Law, scipy_law, spelled
 from censgof.simulation.lifetimes import lifetime_law
 from censgof.simulation.observation import Observation, observation_of, time_to_failure
-from censgof.statistics import Choice, Statistic, check_design, choose
+from censgof.statistics import Choice, Statistic, check_design, choose_tests
 from censgof.statistics.edf import akritas
 from censgof.statistics.residuals import TAILS
+from censgof.statistics.statistic import members_of
 from censgof.support.checks import MAX_RESAMPLES, MAX_UNITS, count, number, one_of
 
 CENSORING = ("none", *RANDOM_CENSORING, "type-1", "type-2")
@@ -84,7 +85,7 @@ class Setting:
             resolution=None if self.resolution is None else number("resolution", self.resolution),
             rounding=one_of("rounding", self.rounding, ROUNDINGS),
             tail=one_of("tail", self.tail, TAILS),
-            statistics=choose(self.statistics),
+            statistics=choose_tests(self.statistics),
             alpha=levels if len(levels) > 1 else levels[0],
             n_samples=count("n_samples", self.n_samples, 1, MAX_RESAMPLES),
         )
@@ -156,10 +157,10 @@ class Setting:
         design = "random" if plan is None else plan.kind
         if self.observing is not None:
             design = f"{design} with {self.observation}"
-        check_design(self.tests, design, bool(self.observing is None and plan and plan.limit))
-        check_family(self.tests, self.family, self.fixed is not None)
+        check_design(self.columns, design, bool(self.observing is None and plan and plan.limit))
+        check_family(self.columns, self.family, self.fixed is not None)
         if self.beyond_right_censoring:
-            limit_law.tunings(self.tests, self.beyond_right_censoring)
+            limit_law.tunings(self.columns, self.beyond_right_censoring)
 
     def _check_calibration(self) -> None:
         usual = "bootstrap" if self.is_plain else "auto"
@@ -169,7 +170,7 @@ class Setting:
             resamples = 999 if min(self.levels) < 0.05 else 199
         self._set(calibration=way, n_resamples=count("n_resamples", resamples, 1, MAX_RESAMPLES))
         if way == "limit":
-            limit_law.tunings(self.tests)
+            limit_law.tunings(self.columns)
             return
         if way == "chi-square" and not all(test.function is akritas for test in self.tests):
             raise ValueError("Only Akritas(r) has a chi-square limit. Use another calibration.")
@@ -181,7 +182,7 @@ class Setting:
                 "Give params, or use calibration='bootstrap'."
             )
         name = "n_samples" if way in POOLED else "n_resamples"
-        sides = max(1 + (one.rejects == "equal tails") + self.checks(one) for one in self.tests)
+        sides = max(1 + (one.rejects == "equal tails") + self.checks(one) for one in self.columns)
         fewest = math.ceil(sides / min(self.levels) - 1 - 1e-9)
         if way != "chi-square" and getattr(self, name) < fewest:
             raise ValueError(
@@ -200,7 +201,12 @@ class Setting:
 
     @property
     def tests(self) -> tuple[Statistic, ...]:
-        return choose(self.statistics)
+        return choose_tests(self.statistics)
+
+    @property
+    def columns(self) -> list[Statistic]:
+        """What is computed of each sample: every member of every test."""
+        return [member for test in self.tests for member in members_of(test)]
 
     @property
     def levels(self) -> tuple[float, ...]:

@@ -1,7 +1,9 @@
 """The tasks that test a setting's samples, by the code that tests a user's own."""
 
 from collections.abc import Callable, Sequence
+from copy import deepcopy
 from functools import partial
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +16,7 @@ from censgof.inference.fitting import Fit
 from censgof.inference.given_law import guard_pvalues
 from censgof.inference.measures import bootstrap_of
 from censgof.inference.procedure import Procedure, deciding_trial
-from censgof.inference.pvalues import tails
+from censgof.inference.pvalues import smallest_pvalue, tails
 from censgof.samples.blocks import rows_per_block
 from censgof.simulation.laws import Law
 from censgof.simulation.members import null_law
@@ -22,8 +24,8 @@ from censgof.simulation.sampling import fits, fitted_block
 from censgof.simulation.sequential import Scores, settled_pvalues
 from censgof.simulation.setting import Setting
 from censgof.statistics import MS, Statistic
-from censgof.statistics.statistic import evaluate
-from censgof.support.arrays import Floats, Ints
+from censgof.statistics.statistic import Smallest, evaluate, members_of
+from censgof.support.arrays import Floats
 from censgof.support.streams import SampleStreams, stream
 
 _BLOCKS_PER_TASK = 8  # Enough work to outweigh sending a task to another process.
@@ -52,12 +54,20 @@ def join(parts: Sequence[Simulated]) -> Simulated:
     )
 
 
+def by_test(setting: Setting, values: Floats) -> list[Floats]:
+    """The columns of each test's members."""
+    ends = np.cumsum([len(members_of(test)) for test in setting.tests])
+    return np.split(values, ends, axis=-1)[:-1]
+
+
 def scores(setting: Setting, values: Floats) -> Scores:
     """What each test rejects by."""
-    return [
-        tails(values[:, column], test.rejects) + [values[:, -1]] * setting.checks(test)
-        for column, test in enumerate(setting.tests)
-    ]
+    found = []
+    for test, columns in zip(setting.tests, by_test(setting, values), strict=True):
+        pairs = zip(columns.T, members_of(test), strict=True)
+        own = [score for column, member in pairs for score in tails(column, member.rejects)]
+        found.append(own + [values[:, -1]] * setting.checks(test))
+    return found
 
 
 def tasks(setting: Setting, seed: int) -> list[Callable[[], Simulated]]:
@@ -107,11 +117,11 @@ def _block(
 ) -> Simulated:
     def drawn(law: Law, rng: np.random.Generator) -> PlainBootstrap:
         null, fitted = fitted_block(setting, law, rng, size)
-        return PlainBootstrap(null, fitted, partial(evaluate, setting.tests))
+        return PlainBootstrap(null, fitted, partial(evaluate, setting.columns))
 
     bootstrap = drawn(setting.law, samples)
     observed, fitted = bootstrap.observed(), bootstrap.samples
-    is_martingale = [test.function is MS.function for test in setting.tests]
+    is_martingale = [test.function is MS.function for test in setting.columns]
     if setting.is_calibrated and (setting.params or setting.family.given) and any(is_martingale):
         guard = guard_pvalues(Model(setting.family), fitted.block.bounds, fitted.theta)
         observed[np.ix_(guard <= min(setting.levels), is_martingale)] = np.inf
@@ -131,13 +141,30 @@ def _block(
 def _until_settled(
     setting: Setting, bootstrap: PlainBootstrap, observed: Floats, rng: np.random.Generator
 ) -> Floats:
-    streams = SampleStreams(rng, len(observed))
+    """A smallest p-value is not settled until every resample is drawn."""
+    streams, again = (SampleStreams(deepcopy(rng), len(observed)) for _ in range(2))
+    is_single = [not isinstance(test, Smallest) for test in setting.tests]
+    pvalues = np.empty((len(observed), len(is_single)))
 
-    def resample(parents: Ints) -> Scores:
-        return scores(setting, bootstrap.resample(streams, parents)[0])
+    def singles(values: Floats) -> Scores:
+        return list(compress(scores(setting, values), is_single))
 
-    sizes = {"n_resamples": setting.n_resamples, "block_rows": _block_rows(setting)}
-    return settled_pvalues(scores(setting, observed), resample, levels=setting.levels, **sizes)
+    if any(is_single):
+        pvalues[:, is_single] = settled_pvalues(
+            singles(observed),
+            lambda parents: singles(bootstrap.resample(streams, parents)[0]),
+            n_resamples=setting.n_resamples,
+            levels=setting.levels,
+            block_rows=_block_rows(setting),
+        )
+    for sample in range(0 if all(is_single) else len(observed)):
+        null, _ = bootstrap.resample(again, np.full(setting.n_resamples, sample))
+        each = zip(by_test(setting, observed[sample]), by_test(setting, null), strict=True)
+        for k, (test, (seen, drawn)) in enumerate(zip(setting.tests, each, strict=True)):
+            if isinstance(test, Smallest):
+                ways = [member.rejects for member in test.members]
+                pvalues[sample, k] = smallest_pvalue(seen, drawn, ways)
+    return pvalues
 
 
 def _chi_square_pvalues(setting: Setting, observed: Floats) -> Floats:
@@ -175,16 +202,16 @@ def _one_by_one(
 
 def _measured(setting: Setting, fit: Fit, rng: np.random.Generator | None = None) -> Floats:
     """The row of a sample, or with `rng` that of one resample of it."""
-    Procedure(setting.tests, setting.tail, "bootstrap", None, 0, 1).calibration_for(fit)
-    bootstrap = bootstrap_of(fit.estimate, setting.tests, setting.tail)
+    Procedure(None, setting.tail, "bootstrap", None, 0, 1).calibration_for(fit)
+    bootstrap = bootstrap_of(fit.estimate, setting.columns, setting.tail)
     values = bootstrap.observed() if rng is None else bootstrap.resample(rng, np.zeros(1, int))[0]
-    of_law, checks = np.split(values[0], [len(setting.tests)])
+    of_law, checks = np.split(values[0], [len(setting.columns)])
     return np.append(of_law, covariate_scorer(fit.estimate)(checks).max() if fit.terms else [])
 
 
 def _tested(setting: Setting, fit: Fit, seed: int) -> list[tuple[float, float, bool]]:
     """Each statistic's value and p-value, as if tested alone, and whether by the limit law."""
-    apart = [] if setting.calibration == "bootstrap" else [MS.function]
+    apart = [min] if setting.calibration == "bootstrap" else [min, MS.function]
     groups: list[list[Statistic]] = [[test] for test in setting.tests if test.function in apart]
     groups.append([test for test in setting.tests if test.function not in apart])
     found = {}

@@ -4,20 +4,31 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from censgof.statistics import edf, ipcw, stein, transforms, type_one
 from censgof.statistics.residuals import Residuals
-from censgof.statistics.statistic import Statistic
+from censgof.statistics.statistic import Smallest, Statistic, members_of
 from censgof.support.arrays import Floats
 from censgof.support.checks import count, number, one_of
 
-__all__ = ["BUILT_IN", "DEFAULT", "MS", "BuiltIn", "Choice", "Statistic", "check_design", "choose"]
+__all__ = [
+    "BUILT_IN",
+    "DEFAULT",
+    "MS",
+    "BuiltIn",
+    "Choice",
+    "Statistic",
+    "check_design",
+    "choose",
+    "choose_tests",
+]
 
 One = str | Statistic | Callable[..., ArrayLike]
-Choice = One | Iterable[One] | Mapping[str, One] | None
+Choice = One | Iterable[One] | Mapping[str, One | Iterable[One]] | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,15 +100,29 @@ BUILT_IN = {
 
 def choose(choice: Choice) -> tuple[Statistic, ...]:
     """The statistics that labels, functions and objects stand for. A dict's keys label them."""
-    if choice is None:
-        chosen: list[Statistic] = [DEFAULT]
-    elif isinstance(choice, Mapping):
-        chosen = [replace(_one(item), label=str(label)) for label, item in choice.items()]
-    elif isinstance(choice, Iterable) and not isinstance(choice, str):
-        chosen = [_one(item) for item in choice]
-    else:
-        chosen = [_one(choice)]
+    return _distinct([member for test in choose_tests(choice) for member in members_of(test)])
 
+
+def choose_tests(choice: Choice) -> tuple[Statistic, ...]:
+    """The same, but a list under one key of a dict stays one test."""
+    if choice is None:
+        return (DEFAULT,)
+    if isinstance(choice, Mapping):
+        return _distinct([_labelled(str(label), item) for label, item in choice.items()])
+    return _distinct([_one(item) for item in (choice if _is_list(choice) else [choice])])  # type: ignore[union-attr]
+
+
+def _is_list(choice: object) -> bool:
+    return isinstance(choice, Iterable) and not isinstance(choice, str)
+
+
+def _labelled(label: str, item: Any) -> Statistic:
+    if _is_list(item):
+        return Smallest(min, label, members=choose(item))
+    return replace(_one(item), label=label)
+
+
+def _distinct(chosen: list[Statistic]) -> tuple[Statistic, ...]:
     if not chosen:
         raise ValueError("statistics is empty. Name one, or leave it out for the default test.")
     labels = [statistic.label for statistic in chosen]

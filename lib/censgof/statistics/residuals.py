@@ -39,8 +39,11 @@ def shared(
 class Residuals:
     """Sorted rows of Y = log R, with R the fitted cumulative hazard, and the failures d.
 
-    `limit` is each row's Y at the time limit of a life test, as a column.
+    `limit` is each row's Y at the time limit of a life test, as a column. `fit` gives the times and
+    the estimates, to a statistic that asks for them.
     """
+
+    fit: Callable[[], dict[str, object]] | None = None
 
     def __init__(self, Y: Floats, d: Flags, tail: str, limit: Floats | None = None) -> None:
         self.Y = np.minimum(Y, _Y_MAX) if Y[:, -1].max() > _Y_MAX else Y

@@ -39,6 +39,9 @@ class Statistic:
     needs_limit : bool
         Whether `function` also takes the keyword `R_limit`: each sample's residual at the time
         limit of the life test, as a column. It then applies only to designs with such a limit.
+    needs_fit : bool
+        Whether it also takes the keywords `time`, the sorted times behind R, and `params`, a dict
+        with each estimate as a column. It then applies to exact times without covariates.
     label : str, optional
         What tables call it with this tuning. Left out: the name and the tuning, as in "E(2)".
 
@@ -60,6 +63,7 @@ class Statistic:
     rejects: Rejects = "large"
     symbol: str | None = None
     needs_limit: bool = False
+    needs_fit: bool = False
     label: str = ""
 
     def __post_init__(self) -> None:
@@ -88,8 +92,15 @@ class Statistic:
         """One value for each sample of a block."""
         # Copies, because the other statistics share these arrays. No R underflows to 0.
         arrays = np.maximum(residuals.R, 1e-260), residuals.d.copy(), residuals.w.copy()
-        limit = {"R_limit": residuals.R_limit} if self.needs_limit else {}
-        values = np.asarray(self.function(*arrays, *self.tuning, **limit))
+        further: dict[str, object] = {"R_limit": residuals.R_limit} if self.needs_limit else {}
+        if self.needs_fit and residuals.fit is None:
+            raise ValueError(
+                f"{self.label} needs exact times and one law for all units. Leave covariates out, "
+                "and take tied times as they are with rounding='none'."
+            )
+        if self.needs_fit and residuals.fit is not None:
+            further |= residuals.fit()
+        values = np.asarray(self.function(*arrays, *self.tuning, **further))
         samples = len(residuals.Y)
         if values.shape != (samples,) or values.dtype.kind not in "biuf":
             raise ValueError(
@@ -103,6 +114,17 @@ class Statistic:
                 "sample, even one with a single failure."
             )
         return values.astype(np.float64)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Smallest(Statistic):
+    """In a study, one test: the smallest p-value of its members, calibrated on the same resamples."""
+
+    members: tuple[Statistic, ...]
+
+
+def members_of(test: Statistic) -> tuple[Statistic, ...]:
+    return test.members if isinstance(test, Smallest) else (test,)
 
 
 def evaluate(statistics: Sequence[Statistic], residuals: Residuals) -> Floats:

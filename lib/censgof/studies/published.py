@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from censgof.samples.examples import DATA
 from censgof.studies import STORED
 from censgof.studies.study import Study
+from censgof.support.bundled import DATA
 from censgof.support.checks import one_of
 
 # A cell agrees if it is within so many percentage points of print. The IPCW paper drew 1,000

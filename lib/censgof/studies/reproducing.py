@@ -10,7 +10,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from censgof.samples.examples import DATA
 from censgof.simulation.grid import naming
 from censgof.simulation.runner import Runner
 from censgof.simulation.setting import CALIBRATIONS, Setting
@@ -18,6 +17,7 @@ from censgof.statistics import Choice, choose
 from censgof.studies import STUDIES
 from censgof.studies.published import changes, read_results
 from censgof.studies.study import Study, joined, printed_rows
+from censgof.support.bundled import DATA
 from censgof.support.checks import MAX_RESAMPLES, count, one_of
 from censgof.support.streams import Seed, seed_from
 

@@ -1,5 +1,6 @@
-"""Command lines, spelt from options."""
+"""Command lines, spelt from options, and notes beside a command's output."""
 
+import sys
 from collections.abc import Mapping
 from typing import Any
 
@@ -17,3 +18,8 @@ def as_flags(options: Mapping[str, Any]) -> list[str]:
         else:
             words += [flag, *texts]
     return words
+
+
+def say(*lines: str) -> None:
+    for line in filter(None, lines):
+        print(line, file=sys.stderr)

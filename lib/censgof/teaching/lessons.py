@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from censgof.inference.fitting import fit
 from censgof.results.testing import goodness_of_fit
-from censgof.samples.examples import DATA, example
+from censgof.samples.examples import example
 from censgof.samples.sample import Sample
 from censgof.simulation.censoring import log_censoring_times
 from censgof.simulation.grid import grid
@@ -21,6 +21,7 @@ from censgof.simulation.power import power
 from censgof.simulation.simulating import join, tasks
 from censgof.statistics.residuals import TAILS
 from censgof.support.arrays import Flags, Floats
+from censgof.support.bundled import DATA
 
 Painter = Callable[[Axes, Floats, Flags, Floats], object]
 _DRAWS = 15
