@@ -96,7 +96,7 @@ def test_censoring_times_are_drawn_as_worked_on_paper():
 @given(units, st.sampled_from(list(FITS)), st.floats(-99, 99))
 def test_the_engine_has_the_same_fits_and_residuals(units, family, exponent):
     time, event = np.array([(3, True), (7, True), *units]).T
-    theirs = censgof.fit(censgof.Sample(time * 10**exponent, event), family)
+    theirs = censgof.fit(censgof.Sample(time * 10**exponent, event, rounding="none"), family)
     sample = as_plain(theirs.sample)
     law = FITS[family](sample)
     assert law.shape == pytest.approx(theirs.params.get("shape", 1), rel=1e-8)

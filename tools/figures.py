@@ -225,7 +225,7 @@ def chapter_picture(stem: str, order: Order) -> str:
 
 def notebook_pictures(order: Order) -> Iterator[str]:
     yield "\n## The notebooks' pictures\n"
-    yield "A notebook saves these when it runs, each with a caption of the same name in a .txt file.\n"
+    yield "A notebook saves these when it runs, each with its caption in a .txt file beside it.\n"
     yield "| Notebook, and its command | Pictures |\n|---|---|"
     for notebook in sorted(ROOT.glob("notebooks/*.ipynb")):
         paths = chapter_files(notebook, order)

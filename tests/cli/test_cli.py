@@ -23,6 +23,7 @@ import censgof
 from censgof.cli import main
 from censgof.cli.analysis import MOST_PLOTS, Analysis
 from censgof.cli.arguments import command_parser, parse_analysis
+from censgof.cli.source import read_samples
 from censgof.studies import STUDIES
 
 ROOT = Path(__file__).parents[2]
@@ -60,6 +61,7 @@ def save_groups(names, size=15):
     rng = np.random.default_rng(1)
     arm = np.repeat(names, size)
     frame = pd.DataFrame({"arm": arm, "time": rng.weibull(2, arm.size), "event": arm != "none"})
+    frame.loc[0, "event"] = size == 1
     frame.to_csv("arms.csv", index=False)
 
 
@@ -110,6 +112,7 @@ def test_each_layout_gives_the_same_sample(record, file):
     settle = {
         "ambiguous_censor_flag.csv": "--event censor",
         "ambiguous_three_codes.csv": "--failure 1 2",
+        "r_status_1_2.csv": "--failure 2",
     }
     found = record(f"{shlex.quote(str(INPUTS / file))} {settle.get(file, '')} --family exponential")
     assert (found["n"], found["events"]) == (12, 7)
@@ -124,7 +127,7 @@ def test_each_layout_gives_the_same_sample(record, file):
         ("time,status\n5,0\n7,1\n9,2", "--failure 1,2", 3, 2, 21),
         ("time,status\n5,-1\n7,1\n9,2", "--failure -1 --failure 2", 3, 2, 21),
         ('time,status\n5,"a,b"\n7,a\n9,b', "--failure a,b", 3, 1, 21),
-        ("time,k\n5,2\n7,3", "--count k", 5, 5, 31),
+        ("time,k\n5,2\n7,3", "--count k --rounding none", 5, 5, 31),
         ("time,entry,left\n5,1,2\n7,2,3", "--ignore entry left", 2, 2, 12),
         ("g,time,event\na=b,5,1\nc,7,1\nd,9,1", "--where g=a=b --where g=d", 2, 2, 14),
         ("a,b\n01/02/2024,01/03/2024", "--start a --end b --dayfirst", 1, 1, 29),
@@ -201,10 +204,11 @@ def test_too_many_groups_are_refused(run):
 
 def test_of_many_groups_the_best_fits_are_drawn_and_it_is_said():
     save_groups(range(MOST_PLOTS + 1))
-    analysis = Analysis(parse_analysis("arms.csv", "--by arm --family gamma weibull --resamples 9"))
+    args = parse_analysis("arms.csv", "--by arm --family gamma weibull --resamples 19")
+    analysis = Analysis(args, read_samples(args))
     done = analysis.run()
     results, notes = analysis.to_plot(done)
-    best = [one.table["aic"].idxmin() for one in done.values()]
+    best = [one.best.fit.family for one in done.values()]
     assert [result.fit.family for _, result in results] == best[:MOST_PLOTS]
     assert len(notes) == 2
 
@@ -287,8 +291,8 @@ def test_the_manual_has_every_option_and_its_example_is_current(run, capsys):
 
 def test_reproduce_writes_the_librarys_table_and_grey_heatmaps(run, monkeypatch):
     study = STUDIES["pakyari2023"]  # Cut to one table, because drawing takes seconds a figure.
-    cells = [cell for cell in study.cells() if cell.keys["table"] == 2]
-    monkeypatch.setitem(STUDIES, study.name, replace(study, cells=lambda: cells, n_samples=50))
+    cells = [cell for cell in study.settings() if cell.keys["table"] == 2]
+    monkeypatch.setitem(STUDIES, study.name, replace(study, settings=lambda: cells, n_samples=50))
     out, err = run("reproduce pakyari2023 --seed 5 --greyscale --out 'my results'")
     assert "50 samples a setting, seed 5" in err
     assert "points of print" in err
@@ -354,7 +358,7 @@ def test_the_verdict_cause_and_next_step_come_first_and_a_formula_reads_its_colu
     verdict, advice, *rest = (" ".join(part.split()) for part in out.split("\n\n"))
     assert verdict.endswith("At fault: how genotype acts, and the law of the residuals.")
     assert "the shape depends on genotype" in advice
-    assert " ".join(rest).count("Caution: The limit law") == 1
+    assert " ".join(rest).count("Tied times stand for cells") == 1
     command = advice.partition("Test it: censgof ")[2]
     record = json.loads(run(f"{command} --resamples 39 --json")[0])
     assert "shape: genotype=miR-137" in record["results"][0]["summary"]
@@ -368,3 +372,31 @@ def test_the_json_has_the_keys_that_the_manual_lists(record):
     listed = set(re.findall(r"`(\w+)`", table))
     assert {*found, *found["results"][0]} <= listed
     assert set(re.findall(r"^\| `(\w+)`", table, re.MULTILINE)) <= set(found)
+
+
+def test_forecasts_are_the_librarys(run, record):
+    line = "breast-cancer --family weibull --formula grade --quantile 0.1 --survival-at 365 730"
+    fit = censgof.fit(censgof.example("breast-cancer", covariates=True), "weibull", formula="grade")
+    expected = fit.quantile(0.1, {"grade": ["I", "II", "III"]})
+    (found,) = record(line)["results"]
+    assert [row["covariates"]["grade"] for row in found["quantile"]] == ["I", "II", "III"]
+    assert [row["lower"] for row in found["quantile"]] == pytest.approx(list(expected["lower"]))
+    assert len(record(f"{line} --at grade=II")["results"][0]["survival"]) == 2
+    assert f"{expected['upper'].iloc[0]:,.5g}" in run(f"test {line} --seed 1")[0]
+    assert "--quantile is 10" in run("test lymphoma --quantile 10", 2)[1]
+
+
+def test_a_general_sentence_stands_once_and_groups_end_in_one_table(run):
+    save_groups("ABCD", size=8)
+    out = run(f"test arms.csv --by arm {QUICK}")[0]
+    text = " ".join(out.split())
+    assert text.count("does not show that a model is right") == text.count("fewer than 10") == 1
+    assert [row.split()[:2] for row in out.splitlines()[-4:]] == [[arm, "8"] for arm in "ABCD"]
+
+
+def test_a_question_comes_before_the_engine_is_loaded():
+    Path("odd.csv").write_text("a,b\n5,7\n8,2.5\n13,9")
+    program = "import sys, censgof.cli; censgof.cli.main(['test', 'odd.csv']); print(*sys.modules)"
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert "Where is the lifetime?" in done.stderr
+    assert {"numba", "scipy", "censgof.families"}.isdisjoint(done.stdout.split())

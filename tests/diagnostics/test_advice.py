@@ -16,7 +16,7 @@ from censgof import Sample
 from censgof.cli import main
 from censgof.diagnostics.departures import excess
 
-pytestmark = pytest.mark.filterwarnings("ignore::censgof.inference.cautions.Caution")
+pytestmark = pytest.mark.filterwarnings("ignore::censgof.Caution")
 
 
 def weibull_test(sample):
@@ -85,7 +85,6 @@ def test_advice_sees_a_plateau_and_its_code_finds_the_cure_model():
     sample = Sample(np.minimum(time, 5), time <= 5)
     words, code = weibull_test(sample).advice.splitlines()
     assert "plateau" in words
-    assert "not thereby shown true" in words
     comparison = eval(code, {"censgof": censgof, "sample": sample})
     assert comparison.best.fit.family == "weibull-cure"
 

@@ -10,8 +10,9 @@ from twins import LAWS
 
 import censgof
 from censgof.diagnostics.envelope import envelope, positions
+from censgof.inference.measures import residuals_of
 
-pytestmark = pytest.mark.filterwarnings("ignore::censgof.inference.cautions.Caution")
+pytestmark = pytest.mark.filterwarnings("ignore::censgof.Caution")
 
 REMISSION = censgof.example("leukemia-remission")
 KAPLAN_MEIER = stats.ecdf(stats.CensoredData.right_censored(REMISSION.time, ~REMISSION.event))
@@ -61,10 +62,10 @@ def test_band_lasts_until_the_last_unit_fails():
 def test_the_fit_is_scipys_law_and_straight_on_its_paper(family):
     result = run(family=family)
     law = LAWS[family](**result.fit.params)
-    time, survival = line(drawn(result, "survival"), "FittedBlock")
+    time, survival = line(drawn(result, "survival"), "Fitted")
     assert survival == pytest.approx(law.sf(time))
     ax = drawn(result, "probability", n_resamples=39)
-    time, share = line(ax, "FittedBlock")
+    time, share = line(ax, "Fitted")
     assert share == pytest.approx(law.cdf(time), rel=1e-4)
     time = np.geomspace(time[0], time[-1], 9)
     screen = ax.transData.transform(np.c_[time, law.cdf(time)])
@@ -105,8 +106,7 @@ def test_envelope_holds_its_share_of_a_true_models_points(design):
     rng, inside = np.random.default_rng(1), []
     for seed in range(100):
         fit = censgof.fit(DESIGNS[design](rng.weibull(1.5, 50), rng.uniform(0, 3, 50)), "weibull")
-        model, observed = fit.estimate.null_model(fit.sample, "none")
-        Y, share = next(positions(model.residuals(observed)))
+        Y, share = next(positions(residuals_of(fit.estimate, "none")))
         low, high = envelope(fit, share, 0.8, 49, seed)
         inside.append(np.mean((low <= Y) & (high >= Y)))
     assert np.mean(inside) == pytest.approx(0.8, abs=4 * stats.sem(inside))
@@ -132,7 +132,7 @@ def test_rounded_failures_are_drawn_inside_their_cells():
 
 def test_null_distribution_and_observed_value():
     result = run(censgof.example("leukemia-survival"), statistics=["KS", "CM"], n_resamples=150)
-    assert drawn(result, "null").get_xlabel() == result.table["pvalue"].idxmin()
+    assert drawn(result, "null").get_xlabel() == f"${result.table['pvalue'].idxmin()}$"
     ax = drawn(result, "null", statistic="KS")
     assert line(ax, "Observed")[0][0] == result.table.loc["KS", "statistic"]
     shares, edges, _ = ax.patches[0].get_data()
@@ -144,7 +144,7 @@ def test_own_axes_are_used_and_nothing_else_is_touched():
     before, figures = dict(mpl.rcParams), plt.get_fignums()
     axes = Figure().subplots(3)
     assert list(run().plot(ax=axes)) == list(axes)
-    assert [ax.get_title() for ax in axes] == ["Survival", "Probability plot", "Null distribution"]
+    assert [ax.get_title() for ax in axes] == ["Survival", "Probability plot", "Hazard"]
     assert run().plot("null", ax=axes[0]) is axes[0]
     assert (dict(mpl.rcParams), plt.get_fignums()) == (before, figures)
 
@@ -157,7 +157,7 @@ def test_without_axes_there_is_one_new_figure():
 
 def test_a_large_sample_is_thinned_and_keeps_its_extremes():
     time = np.random.default_rng(1).weibull(2, 200_000)
-    survival, probability, _ = run(censgof.Sample(time), n_resamples=3).plot(
+    survival, probability, _ = run(censgof.Sample(time), n_resamples=None).plot(
         ax=Figure().subplots(3)
     )
     shown, height = line(survival, "Kaplan-Meier")
@@ -206,3 +206,45 @@ def test_awkward_samples_render_with_every_point_in_view(sample, family, options
 def test_bad_options_name_the_cure(options, message):
     with pytest.raises(ValueError, match=message):
         run().plot(**options)
+
+
+def test_the_hazard_is_drawn_beside_failures_per_time_at_risk():
+    time = np.random.default_rng(1).weibull(2, 400)
+    result = run(censgof.Sample(np.minimum(time, 1.5), time < 1.5))
+    ax = drawn(result, "hazard")
+    edges, rates = line(ax, "Observed")
+    at_risk = (time[:, None] - edges[:-1]).clip(0, np.diff(edges)).sum(axis=0)
+    failures = ((edges[:-1] < time[:, None]) & (time[:, None] <= edges[1:])).sum(axis=0)
+    assert rates[:-1] == pytest.approx(failures / at_risk)
+    at, fitted = line(ax, "Fitted")
+    assert fitted == pytest.approx(result.fit.hazard(at)["estimate"], rel=1e-2)
+
+
+@pytest.mark.parametrize("name", ["aids-cohort", "mouse-tumours", "ammonium", "fruit-flies"])
+def test_every_design_has_paper_with_a_grid_and_a_caption(name):
+    sample = censgof.example(name, covariates=name in ("mouse-tumours", "fruit-flies"))
+    _, paper, _ = axes = run(sample, n_resamples=None).plot(width=174)
+    assert paper.yaxis.get_gridlines()[0].get_visible() and len(paper.lines[0].get_xdata()) > 2
+    assert "(b) The share failed, on probability paper." in axes[0].figure.caption
+
+
+def test_late_entrants_are_compared_from_one_age_and_no_group_is_left_out():
+    rng, group = np.random.default_rng(1), np.arange(300) % 3
+    entry = np.where(group == 1, 1.0, 0.2) + rng.random(300)
+    life = entry + rng.exponential(np.where(group == 2, 1e3, 2) * 1.0)
+    sample = censgof.Sample(
+        np.minimum(life, 4), life < 4, entry=entry, covariates={"x": group * 1.0}
+    )
+    ax = drawn(run(sample, n_resamples=None), "survival")
+    assert len({curve.get_xdata()[0] for curve in ax.lines if len(curve.get_xdata())}) == 1
+    assert "given survival to 1." in ax.get_ylabel()
+    assert "x = 2, no failures" in ax.get_legend_handles_labels()[1]
+
+
+def test_a_comparison_shows_its_groups_and_extends_until():
+    comparison = censgof.compare(censgof.example("fruit-flies", covariates=True), ["weibull"])
+    ax = comparison.plot(ax=Figure().subplots(), until=120)
+    assert [text.get_text() for text in ax.texts] == ["genotype = control", "genotype = miR-137"]
+    time, survival = line(ax, "Weibull")
+    expected = comparison.best.fit.survival(time[-100:], {"genotype": "control"})["estimate"]
+    assert time[-1] == 120 and survival[-100:] == pytest.approx(expected, abs=1e-3)

@@ -18,7 +18,7 @@ def case(name, effects, rows=20, n=30):
     x = rng.normal(-0.5, 0.7, (rows, n))
     upper = np.where(rng.random(x.shape) < 0.7, x, np.inf)
     regressors = rng.normal(size=(n, effects)) if effects else None
-    bounds = Bounds(x, upper, None, regressors, rng.integers(1, 4, n).astype(float))
+    bounds = Bounds(x, upper, None, regressors, rng.integers(1, 4, (1, n)).astype(float))
     model = Model(family_named(name), (Predictor(None, slice(0, effects)),) if effects else ())
     return model, bounds, rng.normal(0, 0.3, (rows, model.owners.size))
 

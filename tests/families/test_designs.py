@@ -12,7 +12,7 @@ from twins import LAWS, mixed_sample
 
 import censgof
 from censgof import Sample
-from censgof.diagnostics.distance import _nonparametric
+from censgof.diagnostics.distance import nonparametric
 from censgof.families import FAMILIES
 from censgof.families.search import maximise
 
@@ -27,7 +27,7 @@ def plain_loglik(law, sample):
 
 
 def survival_at(sample, times):
-    curve = _nonparametric(censgof.fit(sample, "exponential"), np.arange(sample.n))
+    curve = nonparametric(censgof.fit(sample, "exponential"), np.arange(sample.n))
     after = np.cumprod(1 - curve.hazard)[1::2]
     return after[np.searchsorted(curve.time, times, side="right") - 1]
 
@@ -35,9 +35,10 @@ def survival_at(sample, times):
 def test_an_exponential_with_delayed_entry_is_time_at_risk_over_failures():
     fit = censgof.fit(Sample([5, 9, 4, 7], [1, 0, 1, 1], entry=[2, 1, 0, 6]), "exponential")
     assert fit.loglik == pytest.approx(-3 * np.log(16 / 3) - 3)
-    margin = np.exp(1.959964 / np.sqrt(3))
-    row = [16 / 3, 16 / 3 / np.sqrt(3), 16 / 3 / margin, 16 / 3 * margin]
-    assert list(fit.summary.loc["scale"]) == pytest.approx(row, rel=1e-5)
+    scale, se, *ends = fit.summary.loc["scale"]
+    assert [scale, se] == pytest.approx([16 / 3, 16 / 3 / np.sqrt(3)], rel=1e-5)
+    falls = fit.loglik + 3 * np.log(ends) + 16 / np.array(ends)
+    assert falls == pytest.approx([1.959964**2 / 2] * 2, rel=1e-3)
 
 
 def test_one_inspection_is_a_binomial_share():
@@ -154,6 +155,6 @@ def test_curves_are_survfits(example, tolerance):
 
 
 def test_the_life_table_counts_half_of_those_who_leave_in_a_cell():
-    sample = Sample([1, 1, 1, 2, 2, 3], [1, 0, 1, 1, 0, 1], resolution=1, rounding="up")
+    sample = Sample([1, 1, 1, 2, 2, 3] * 2, [1, 0, 1, 1, 0, 1] * 2, resolution=1, rounding="up")
     first, second = 1 - 2 / 5.5, 1 - 1 / 2.5
     assert survival_at(sample, [1, 2, 3]) == pytest.approx([first, first * second, 0])

@@ -8,7 +8,7 @@ import censgof
 from censgof import Sample
 from censgof.families import family_named
 
-pytestmark = pytest.mark.filterwarnings("ignore::censgof.inference.cautions.Caution")
+pytestmark = pytest.mark.filterwarnings("ignore::censgof.Caution")
 
 
 class Mixed:

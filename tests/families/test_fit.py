@@ -118,7 +118,7 @@ def test_no_estimate(family):
     ("family", "params", "message"),
     [
         ("wiebull", None, "Did you mean weibull"),
-        ("weibull", {"scale": 1}, "exactly shape and scale"),
+        ("weibull", {"form": 1}, "some or all of shape, scale"),
         ("exponential", {"scale": 0}, "above 0"),
     ],
 )

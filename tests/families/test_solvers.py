@@ -1,4 +1,4 @@
-"""The compiled laws, solvers and cells against their plain twins."""
+"""The compiled laws and solvers against their plain twins."""
 
 import numpy as np
 import pytest
@@ -11,15 +11,12 @@ from censgof.families.model import Model, Predictor
 from censgof.families.search import maximise
 from censgof.samples.blocks import Design
 from censgof.samples.bounds import Bounds
-from censgof.samples.rounding import Grid
 
 DESIGNS = {
-    "exact": Design(),
-    "fine": Design(grid=Grid(0.01, "nearest")),
-    "coarse": Design(grid=Grid(0.4, "up")),
-    "type-1": Design(Plan([0] * 41, 1.1), Grid(0.2, "down")),
-    "type-2": Design(Plan([0] * 19 + [21]), Grid(0.1, "nearest")),
-    "progressive": Design(Plan([1] * 20 + [0], 1.5), Grid(0.1, "up")),
+    "random": Design(),
+    "type-1": Design(Plan([0] * 41, 1.1)),
+    "type-2": Design(Plan([0] * 19 + [21])),
+    "progressive": Design(Plan([1] * 20 + [0], 1.5)),
 }
 
 
@@ -52,51 +49,14 @@ def test_laws_against_scipy_far_into_both_tails(name, law, reach):
 @np.errstate(all="ignore")
 def test_solvers_find_the_peak_of_the_one_likelihood(family, design):
     block = drawn(design)
-    bounds = design.bounds(block)
-    theta = family.solve(block, design, None)
+    bounds = block.bounds
+    theta = family.solve(block, None)
     np.testing.assert_allclose(theta, maximise(Model(family), bounds).theta, atol=1e-6)
     # What is left is the error of the general likelihood's differences.
     _, score, information, _ = expand(Model(family), bounds, theta)
     assert np.abs(np.linalg.solve(information, score[..., None])).max() < 1e-7
     for shift in (-2, 2):
-        np.testing.assert_allclose(family.solve(block, design, theta + shift), theta, atol=1e-8)
-
-
-@pytest.mark.parametrize("family", FAMILIES.values(), ids=FAMILIES)
-@np.errstate(all="ignore")
-def test_a_cell_whose_chance_underflows(family):
-    design = Design(grid=Grid(1e-3, "up"))
-    times = np.append(np.random.default_rng(0).normal(1, 0.002, 4000), 0.0015)
-    block = design.observe(None, np.log(times)[None])
-    theta = family.solve(block, design, None)
-    _, score, information, _ = expand(Model(family), design.bounds(block), theta)
-    assert np.abs(np.linalg.solve(information, score[..., None])).max() < 1e-4
-
-
-@np.errstate(all="ignore")
-def test_a_cell_that_ends_where_the_hazard_nearly_overflows():
-    design, family = Design(grid=Grid(1.0, "down")), FAMILIES["weibull"]
-    for last_censored in np.linspace(4e-4, 4.5e-4, 30):
-        lifetimes = np.array([[-1.0] * 13 + [0.1] * 8])
-        block = design.observe(None, lifetimes, np.array([[1.0] * 20 + [last_censored]]))
-        theta = family.solve(block, design, None)
-        _, score, information, _ = expand(Model(family), design.bounds(block), theta)
-        assert np.abs(np.linalg.solve(information, score[..., None])).max() < 1e-6
-
-
-@pytest.mark.parametrize("design", list(DESIGNS.values())[1:], ids=list(DESIGNS)[1:])
-def test_rounded_failures_stand_at_even_quantiles_of_their_cells(design):
-    block = drawn(design)
-    found = design.residuals(block, lambda x: np.maximum(x, -1e50))  # Under Exp(1), R is the time.
-    for x, d, Y, failed in zip(*block, *found, strict=True):
-        watched = np.exp(design.limit if d[-1] else x[-1])
-        recorded, counts = np.unique(design.grid.record(np.exp(x[d])), return_counts=True)
-        expected = []
-        for low, high, count in zip(*design.grid.cell(recorded), counts, strict=True):
-            ends = stats.expon.cdf([low, min(high, watched)])
-            expected += [*stats.expon.ppf(np.interp(np.arange(count) + 0.5, [0, count], ends))]
-        np.testing.assert_allclose(np.exp(Y[failed]), expected, rtol=1e-10)
-        np.testing.assert_allclose(Y[~failed], x[~d])
+        np.testing.assert_allclose(family.solve(block, theta + shift), theta, atol=1e-8)
 
 
 @pytest.mark.parametrize("family", FAMILIES.values(), ids=FAMILIES)

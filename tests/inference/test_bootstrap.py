@@ -29,7 +29,7 @@ def resamples(sample, family="exponential", **options):
     with warnings.catch_warnings(action="ignore", category=Caution):
         options |= {"statistics": keep, "n_resamples": 4000, "rng": 1, "workers": 1}
         goodness_of_fit(sample, family, **options)
-    return map(np.vstack, zip(*seen[1:], strict=True))
+    return map(np.vstack, zip(*(block for block in seen if len(block[0]) > 1), strict=True))
 
 
 def test_a_simple_null_has_kolmogorovs_exact_pvalue():
@@ -95,8 +95,8 @@ def test_the_unit_of_time_does_not_change_a_pvalue(family, resolution):
         labels = ["default", "KS", "JP(1)", "L(1)"]
         return goodness_of_fit(sample, family, statistics=labels, n_resamples=199, rng=1).table
 
-    for factor in (1e-200, 1e200):
-        pd.testing.assert_frame_equal(pvalues(factor), pvalues(1))
+    for factor in (1e-200, 1e200):  # Among cells, rounding error can move one resample.
+        pd.testing.assert_frame_equal(pvalues(factor), pvalues(1), atol=0.011 if resolution else 0)
 
 
 def test_a_users_statistic_goes_where_a_label_goes():
@@ -108,6 +108,21 @@ def test_a_users_statistic_goes_where_a_label_goes():
 
     table = goodness_of_fit(REMISSION, "weibull", statistics=[mine, "KS"], rng=1).table
     assert table.loc["mine"].tolist() == pytest.approx(table.loc["KS"].tolist())
+
+
+def test_a_statistic_can_ask_for_the_times_and_the_estimates():
+    def gap(R, d, w, *, time, params):
+        return (
+            np.abs((time / params["scale"]) ** params["shape"] - R).max(axis=1)
+            + params["shape"][:, 0]
+        )
+
+    statistic = censgof.Statistic(gap, needs_fit=True)
+    result = goodness_of_fit(REMISSION, "weibull", statistics=statistic, n_resamples=999, rng=1)
+    assert result.table.loc["gap", "statistic"] == pytest.approx(0.8107, abs=1e-4)
+    assert result.null_distribution["gap"].median() == pytest.approx(0.81, abs=0.04)
+    with pytest.raises(ValueError, match="rounding='none'"):
+        goodness_of_fit(censgof.example("fruit-flies"), "weibull", statistics=statistic)
 
 
 def test_pvalues_by_their_definitions():
@@ -140,15 +155,7 @@ def test_resamples_without_a_fit_are_counted():
     assert "drawn again" in repr(result)
 
 
-def test_a_coarse_grid_is_named_unless_it_is_given():
-    time = np.ceil(10 * np.random.default_rng(1).weibull(1.5, 200)) / 10
-    with pytest.warns(Caution, match="resolution=0.1"):
-        goodness_of_fit(Sample(time), "weibull", n_resamples=19)
-    given = Sample(time, resolution=0.1, rounding="up")
-    assert not goodness_of_fit(given, "weibull", n_resamples=19).cautions
-
-
-@pytest.mark.filterwarnings("ignore::censgof.inference.cautions.Caution")
+@pytest.mark.filterwarnings("ignore::censgof.Caution")
 @pytest.mark.parametrize("family", ["weibull", "loglogistic", "gamma"])
 @pytest.mark.parametrize("params", [{"shape": 500, "scale": 0.1}, {"shape": 2, "scale": 1e-150}])
 def test_an_absurd_simple_null_is_rejected(family, params):
@@ -159,7 +166,7 @@ def test_an_absurd_simple_null_is_rejected(family, params):
 
 def test_the_words():
     kept, rejected = (goodness_of_fit(s, "weibull", rng=1) for s in (SURVIVAL, REMISSION))
-    assert "does not show that it is right" in repr(kept).replace("\n", " ")
+    assert "does not show that a model is right" in repr(kept).replace("\n", " ")
     assert "evidence against the Weibull" in rejected._repr_html_()
 
 
@@ -216,15 +223,3 @@ censgof.goodness_of_fit(sample, "weibull", statistics=slow, n_resamples=10**7, w
         blocks, errors = process.communicate(timeout=120)
     assert "KeyboardInterrupt" in errors
     assert blocks.count("running") < 100  # Of 10,000
-
-
-def test_too_few_resamples_give_no_verdict():
-    for test in (goodness_of_fit, censgof.compare):
-        assert test(REMISSION, "weibull", n_resamples=18).verdict.startswith("No verdict")
-        assert "No verdict" not in test(REMISSION, "weibull", n_resamples=19).verdict
-
-
-def test_failures_in_few_cells_get_a_caution():
-    sample = Sample(np.repeat([1, 2, 3, 4], [5, 9, 6, 2]), resolution=1)
-    with pytest.warns(Caution, match=r"recorded times \(here 4\)"):
-        goodness_of_fit(sample, "weibull", n_resamples=19)

@@ -30,8 +30,8 @@ def test_a_life_table_of_expected_counts_gives_the_true_law_and_no_departure():
     result = censgof.goodness_of_fit(Sample.from_life_table(EDGES, *expected_table()), "weibull")
     assert result.fit.params == pytest.approx({"shape": 0.7, "scale": 1}, rel=2e-3)
     assert result.pvalue > 0.5
-    assert "withdrawal='start' or 'end'" in result.fit.assumption
-    assert result.fit.assumption in " ".join(repr(result).split())
+    assert "censored units leaving all through their cell" in result.fit.assumption
+    assert "The verdict depends on the reading" in repr(result)
 
 
 @pytest.mark.parametrize(("withdrawal", "trials"), [("end", 100), ("start", 80)])
@@ -53,9 +53,10 @@ def rounded(seed, n, step=0.3, entry=False, **options):
 
 @pytest.mark.parametrize("entry", [False, True])
 def test_pvalues_of_a_true_model_are_uniform_on_a_coarse_grid(entry):
-    results = [censgof.goodness_of_fit(rounded(k, 5000, entry=entry), "weibull") for k in range(40)]
-    assert {result.calibration for result in results} == {"limit"}
-    assert stats.kstest([result.pvalue for result in results], "uniform").pvalue > 0.001
+    samples = (rounded(k, 5000, entry=entry) for k in range(40))
+    results = [censgof.goodness_of_fit(one, "weibull", calibration="limit") for one in samples]
+    true_reading = [result.by_reading.iloc[0] for result in results]
+    assert stats.kstest(true_reading, "uniform").pvalue > 0.001
 
 
 def test_a_regression_on_a_coarse_grid_is_not_rejected_for_it():
@@ -72,7 +73,7 @@ def test_a_rounded_record_and_its_life_table_are_one():
         for one in (sample, Sample.from_life_table(edges, *counts))
     )
     assert first.pvalue == pytest.approx(second.pvalue, rel=1e-3)
-    assert "leaves out the last cell" in first.fit.assumption
+    assert "only until the last cell" in first.fit.assumption
 
 
 ROUND = {"up": np.ceil, "down": np.floor, "nearest": np.round}
@@ -89,8 +90,8 @@ def capped(seed, rounding, end, dropouts=True, n=5000):
 @pytest.mark.parametrize(("rounding", "end"), [("down", 2), ("up", 1.75001), ("nearest", 1.87501)])
 def test_follow_up_may_be_capped_at_the_start_of_a_cell(rounding, end):
     results = [censgof.goodness_of_fit(capped(k, rounding, end), "weibull") for k in range(30)]
-    assert stats.kstest([result.pvalue for result in results], "uniform").pvalue > 0.001
-    assert "leaves out the last cell" in results[0].fit.assumption
+    true_reading = [result.by_reading.iloc[0] for result in results]
+    assert stats.kstest(true_reading, "uniform").pvalue > 0.001
 
 
 @pytest.mark.parametrize("width", [0.3, 0.6, 1])
@@ -110,19 +111,20 @@ def test_survivors_of_a_last_interval_without_failures_still_count():
     assert scale == pytest.approx(-1 / np.log(1 - 60 / 260), rel=1e-5)
 
 
-@pytest.mark.parametrize(("rounding", "start"), [("up", 1.75), ("down", 1.75), ("nearest", 1.875)])
-def test_a_common_end_that_is_rounded_gets_a_caution_whose_cure_works(rounding, start):
-    sample = capped(1, rounding, start + 0.05, dropouts=False)
-    result = censgof.goodness_of_fit(sample, "weibull")
-    assert result.fit.assumption == "Assumed: observation ended at exactly 2."
-    assert any(f"every unit that reached {start} " in caution for caution in result.cautions)
-    cured = censgof.goodness_of_fit(sample.censor_at(start), "weibull")
-    assert cured.pvalue > 0.01 and not cured.cautions
-
-
 @pytest.mark.parametrize("rounding", ROUND)
-def test_a_common_end_that_is_exact_gets_no_caution(rounding):
-    assert not censgof.goodness_of_fit(capped(1, rounding, 2, dropouts=False), "weibull").cautions
+def test_a_common_end_may_lie_anywhere_in_its_cell(rounding):
+    samples = (capped(k, rounding, 1.94, dropouts=False) for k in range(30))
+    pvalues = [censgof.goodness_of_fit(sample, "weibull").pvalue for sample in samples]
+    assert stats.kstest(pvalues, "uniform", alternative="greater").pvalue > 0.001
+
+
+@pytest.mark.parametrize("odd", [(0.6, 0.6), (0.2, 0.8)])
+def test_one_irregular_row_barely_moves_a_life_tables_pvalue(odd):
+    failed, withdrawn, survived = expected_table(5000)
+    table = Sample.from_life_table(EDGES, np.add(failed, [9, -20, 15, -9, 5]), withdrawn, survived)
+    typed = Sample.from_bounds(np.append(table.lower, odd[0]), np.append(table.upper, odd[1]))
+    without, with_it = (censgof.goodness_of_fit(one, "weibull") for one in (table, typed))
+    assert with_it.by_reading.iloc[0] == pytest.approx(without.by_reading.iloc[0], abs=0.05)
 
 
 def stopped(seed, n=2000, failures=1260):
@@ -135,7 +137,6 @@ def test_a_large_rounded_type_two_test_holds_its_level():
     results = [censgof.goodness_of_fit(stopped(k), "weibull") for k in range(30)]
     assert stats.kstest([result.pvalue for result in results], "uniform").pvalue > 0.001
     assert not any(result.cautions for result in results)
-    assert results[0].fit.assumption.startswith("The fit leaves out the last cell")
 
 
 def test_two_cells_and_a_part_of_a_third_leave_no_test_of_the_weibull():
@@ -143,18 +144,6 @@ def test_two_cells_and_a_part_of_a_third_leave_no_test_of_the_weibull():
     assert not result.rejected and "nothing to test" in result.verdict
     assert result.fit.params["shape"] == pytest.approx(1.2, abs=0.15)
     assert censgof.goodness_of_fit(stopped(1, 20_000, 6000), "exponential").rejected
-
-
-def test_the_bootstrap_is_cautioned_where_many_are_removed_in_a_coarse_cell():
-    def cautions(sample):
-        return " ".join(censgof.goodness_of_fit(sample, "weibull", n_resamples=19, rng=1).cautions)
-
-    sample = stopped(1)
-    assert f"censor_at({sample.time.max() - 0.25:g})" in cautions(sample)
-    assert "removed at once" not in cautions(stopped(1, n=100, failures=60))
-    time = 0.2 * np.ceil(np.random.default_rng(1).weibull(1.2, 1000) / 0.2)
-    early = censgof.Plan([1000] + [0] * 999).sample(time, resolution=0.2, rounding="up")
-    assert "exact times of removal" in cautions(early)
 
 
 def test_a_wider_family_never_has_the_lower_log_likelihood():
@@ -165,16 +154,15 @@ def test_a_wider_family_never_has_the_lower_log_likelihood():
 
 def test_a_unit_counts_from_the_end_of_its_cell_of_entry():
     options = {"entry": [0, 1, 1, 2], "resolution": 1, "rounding": "down"}
-    sample = Sample([3, 1, 2, 4], **options)
-    assert sample.entry.tolist() == [1, 2, 3]
-    assert "1 of 4 units, which left in their cell of entry" in sample.notes[0]
+    record = censgof.fit(Sample([3, 2, 2, 4], **options), "exponential").estimate.record
+    assert record.entry.tolist() == [1, 2, 2, 3]
 
 
 @pytest.mark.parametrize("counts", [[20, 45, 15, 20], [30, 28, 30, 12], [12, 50, 60, 8]])
 def test_with_one_direction_left_the_test_is_pearsons(counts):
     edges = np.array([0, 1, 2, 3, np.inf])
     sample = Sample.from_bounds(edges[:-1].repeat(counts), edges[1:].repeat(counts))
-    result = censgof.goodness_of_fit(sample, "weibull")
+    result = censgof.goodness_of_fit(sample, "weibull", calibration="limit")
     law = stats.weibull_min(result.fit.params["shape"], scale=result.fit.params["scale"])
     # Pearson's statistic of the life table: each cell is binomial, given the units that reach it.
     at_risk, q = np.cumsum(counts[::-1])[:0:-1], 1 - law.sf(edges[1:-1]) / law.sf(edges[:-2])

@@ -8,10 +8,9 @@ from twins import mixed_sample
 
 import censgof
 from censgof import Sample
-from censgof.inference.cautions import LIMIT_FROM
 from censgof.inference.limit_law import LimitLaw, chi_square_tail
 
-pytestmark = pytest.mark.filterwarnings("ignore::censgof.inference.cautions.Caution")
+pytestmark = pytest.mark.filterwarnings("ignore::censgof.Caution")
 
 
 def tilted_loglik(sample, x, fit, t, part):
@@ -103,7 +102,7 @@ def test_the_law_is_the_bootstraps_in_a_large_sample(family, step):
 
 
 def test_p_values_of_a_true_model_are_uniform_in_a_mixed_design():
-    options = {"n_resamples": 1, "rng": 1}
+    options = {"n_resamples": 39, "rng": 1}
     samples = (mixed_sample(seed, n=200) for seed in range(100))
     pvalues = [censgof.goodness_of_fit(one, "weibull", **options).pvalue for one in samples]
     assert stats.kstest(pvalues, "uniform").pvalue > 0.001
@@ -112,10 +111,10 @@ def test_p_values_of_a_true_model_are_uniform_in_a_mixed_design():
 @pytest.mark.parametrize(
     ("failures", "options", "used"),
     [
-        (LIMIT_FROM - 1, {}, "bootstrap"),
-        (LIMIT_FROM, {}, "limit"),
-        (LIMIT_FROM, {"n_resamples": 99}, "bootstrap"),
-        (LIMIT_FROM, {"statistics": "KS"}, "bootstrap"),
+        (40, {}, "bootstrap"),
+        (200, {}, "limit"),
+        (200, {"n_resamples": 99}, "bootstrap"),
+        (200, {"statistics": "KS"}, "bootstrap"),
         (20, {"calibration": "limit"}, "limit"),
     ],
 )
@@ -130,7 +129,7 @@ def test_auto_chooses(failures, options, used):
     ("example", "options", "message"),
     [
         ("aids-cohort", {"statistics": "KS"}, r"delayed entry.*default test, MS\(2\)"),
-        ("nephropathy", {"calibration": "bootstrap"}, "cannot be resampled.*limit law"),
+        ("nephropathy", {"calibration": "bootstrap"}, "cannot be resampled.*Leave calibration"),
         ("lymphoma", {"statistics": "KS", "calibration": "limit"}, "KS has no limit law"),
     ],
 )
@@ -149,22 +148,63 @@ def test_two_readouts_leave_two_parameters_nothing_to_test():
     assert "Not rejected" not in comparison.verdict
 
 
-def test_one_inspection_of_few_units_has_little_power():
+def inspected_once(seed, n=300):
+    """92% have failed, so the sample tells little of the law's shape."""
+    rng = np.random.default_rng(seed)
+    time, visit = rng.weibull(1.5, n), rng.uniform(1, 3.5, n)
+    return Sample.from_bounds(visit * (time > visit), np.where(time > visit, np.inf, visit))
+
+
+def below_one_limit(seed):
+    value = np.random.default_rng(seed).lognormal(size=100)
+    return Sample(np.maximum(value, 3.6), value > 3.6, side="left")
+
+
+@pytest.mark.parametrize(
+    ("draw", "family"), [(inspected_once, "weibull"), (below_one_limit, "lognormal")]
+)
+def test_with_little_information_the_sample_is_resampled_and_the_level_holds(draw, family):
+    results = [censgof.goodness_of_fit(draw(k), family, n_resamples=19, rng=k) for k in range(150)]
+    assert censgof.goodness_of_fit(draw(0), family).calibration == "bootstrap"
+    assert sum(result.rejected for result in results) <= stats.binom(150, 0.05).isf(0.01)
+
+
+def test_where_no_calibration_holds_there_is_no_verdict():
     rng = np.random.default_rng(1)
-    time, visit = rng.weibull(1.5, 100), rng.uniform(0.3, 1.5, 100)
-    sample = Sample.from_bounds(visit * (time > visit), np.where(time > visit, np.inf, visit))
-    verdict = censgof.goodness_of_fit(sample, "weibull").verdict
-    assert "little power" in verdict
-    assert "does not reject" not in verdict
+    time, visits = 5 * rng.lognormal(0, 0.1, 12), np.sort(rng.uniform(1, 9, (2, 12)), axis=0)
+    lower = np.where(visits < time, visits, 0).max(axis=0)
+    sample = Sample.from_bounds(lower, np.where(visits < time, np.inf, visits).min(axis=0))
+    for options in ({}, {"n_resamples": 999}):
+        result = censgof.goodness_of_fit(sample, "weibull", **options)
+        assert np.isnan(result.pvalue) and not result.rejected
+        assert "cannot be resampled. More units or inspections would help" in result.verdict
 
 
-def test_too_few_resamples_give_no_verdict():
-    sample = censgof.example("leukemia-remission")
-    with pytest.warns(censgof.Caution, match="It takes 39 resamples"):
-        result = censgof.goodness_of_fit(
-            sample, "exponential", statistics="CO", n_resamples=25, rng=1
-        )
-    assert result.verdict.startswith("No verdict")
+@pytest.mark.parametrize(("statistic", "fewest"), [("default", 19), ("CO", 39)])
+def test_too_few_resamples_are_refused(statistic, fewest):
+    sample, options = censgof.example("leukemia-remission"), {"statistics": statistic, "rng": 1}
+    with pytest.raises(ValueError, match=f"at least {fewest}"):
+        censgof.goodness_of_fit(sample, "exponential", n_resamples=fewest - 1, **options)
+    assert not censgof.goodness_of_fit(
+        sample, "exponential", n_resamples=fewest, **options
+    ).obstacle
+
+
+@pytest.mark.parametrize("meanlog", [600, 20, -600])
+@pytest.mark.parametrize("width", [0, 0.1])
+def test_a_grossly_wrong_given_law_is_rejected(meanlog, width):
+    time = 600 * np.random.default_rng(7).lognormal(0, 0.3, 300)
+    sample, params = (
+        Sample.from_bounds(time, time * (1 + width)),
+        {"meanlog": meanlog, "sdlog": 0.3},
+    )
+    assert censgof.goodness_of_fit(sample, "lognormal", params=params).pvalue < 1e-4
+
+
+@pytest.mark.parametrize("family", ["pareto", "powerlaw", "uniform"])
+def test_a_law_whose_parameters_set_its_ends_is_not_fitted(family):
+    with pytest.raises(ValueError, match="starts or ends at a time that its parameters set"):
+        censgof.goodness_of_fit(Sample(1 + np.random.default_rng(7).pareto(2, 300)), family)
 
 
 def test_a_run_gives_blas_its_threads_back():

@@ -12,11 +12,14 @@ from scipy import integrate, stats
 import censgof
 from censgof import Sample
 from censgof.inference.covariate_checks import indicators, polynomials
+from censgof.inference.measures import bootstrap_of
+from censgof.statistics import choose
 
-pytestmark = pytest.mark.filterwarnings("ignore::censgof.inference.cautions.Caution")
+pytestmark = pytest.mark.filterwarnings("ignore::censgof.Caution")
 
 CANCER = censgof.example("breast-cancer", covariates=True)
-FLIES = censgof.example("fruit-flies", covariates=True)
+_flies = censgof.example("fruit-flies", covariates=True)
+FLIES = Sample(_flies.time, _flies.event, covariates=_flies.covariates, rounding="none")
 SURVREG = pd.read_csv(Path(__file__).parents[1] / "data" / "survreg_formula.csv", index_col=[0, 1])
 
 
@@ -42,15 +45,9 @@ def test_a_formula_gives_survregs_fit_covariance_and_quantiles(family):
     assert fit.covariance.loc["age", "I(age ** 2)"] == pytest.approx(theirs["covariance"], rel=1e-4)
 
     units = {"hormones": ["no", "yes"], "grade": ["I", "III"], "nodes": [1, 12], "age": [40, 65]}
-    x, se = (theirs.filter(regex=rf"^{name}\d").to_numpy() for name in ("log_quantile", "se"))
-    expected = np.exp([x, x - 1.959964 * se, x + 1.959964 * se]).T
-    np.testing.assert_allclose(fit.quantile([0.1, 0.5], units), expected, rtol=1e-5)
-    # At the quantile, the survival's interval is the same one on another scale.
-    survival = fit.survival(np.exp(x[0]), pd.DataFrame(units)[:1]).iloc[0]
-    assert survival["estimate"] == pytest.approx(0.9)
-    if family == "weibull":
-        margin = np.exp(1.959964 * se[0] * fit.params["shape"])
-        assert [*survival[1:]] == pytest.approx([0.9**margin, 0.9 ** (1 / margin)], rel=1e-5)
+    x = theirs.filter(regex=r"^log_quantile\d").to_numpy()
+    np.testing.assert_allclose(fit.quantile([0.1, 0.5], units)["estimate"], np.exp(x), rtol=1e-5)
+    assert fit.survival(np.exp(x[0]), units)["estimate"].iloc[0] == pytest.approx(0.9)
 
 
 def test_a_shape_that_depends_on_covariates_is_lifelines():
@@ -82,18 +79,21 @@ def test_every_parameter_by_group_is_a_fit_to_each(family, formula):
     total = 0
     for level in groups.unique():
         alone = censgof.fit(
-            Sample(FLIES.time[groups == level], FLIES.event[groups == level]), family
+            Sample(FLIES.time[groups == level], FLIES.event[groups == level], rounding="none"),
+            family,
         )
         total += alone.loglik
-        found = fit.survival([20, 50], {"genotype": level})
-        np.testing.assert_allclose(found, alone.survival([20, 50]), atol=2e-4)
+        found = fit.survival([20, 50], {"genotype": level})["estimate"]
+        np.testing.assert_allclose(found, alone.survival([20, 50])["estimate"], atol=2e-4)
     assert fit.loglik == pytest.approx(total, abs=1e-4)
 
 
 def test_a_gompertz_shapes_effect_is_per_unit_of_time():
     fit = censgof.fit(FLIES, "gompertz", formula=["rate ~ genotype", "shape ~ genotype"])
     mutants = FLIES.covariates["genotype"] == "miR-137"
-    alone = censgof.fit(Sample(FLIES.time[mutants], FLIES.event[mutants]), "gompertz")
+    alone = censgof.fit(
+        Sample(FLIES.time[mutants], FLIES.event[mutants], rounding="none"), "gompertz"
+    )
     shape = fit.summary.loc[["shape", "shape: genotype=miR-137"], "estimate"].sum()
     assert shape == pytest.approx(alone.params["shape"], rel=1e-4)
 
@@ -159,7 +159,7 @@ def test_a_forecast_needs_known_covariates():
     fit = censgof.fit(FLIES, "weibull")
     with pytest.raises(ValueError, match="a table with genotype"):
         fit.survival(10)
-    with pytest.raises(ValueError, match="category that the sample lacks: 'unheard of'"):
+    with pytest.raises(ValueError, match="category that the sample lacks: genotype = 'unheard of'"):
         fit.survival(10, {"genotype": "unheard of"})
 
 
@@ -265,9 +265,10 @@ def test_the_conditional_bootstrap_agrees_with_the_limit_law_in_a_large_sample()
 @np.errstate(all="ignore")
 def test_a_resample_keeps_each_censoring_time_and_draws_one_later_than_each_failure():
     fit = censgof.fit(trial(5, n=80), "weibull")
-    null, sample = fit.estimate.null_model(fit.sample, "none")
-    x, d = null.sampler(sample)(np.random.default_rng(1), np.zeros(500, np.int64))
-    (time,), (failed,) = sample.block
+    bootstrap = bootstrap_of(fit.estimate, choose(None), "none")
+    drawn = bootstrap._draw(np.random.default_rng(1), 500)
+    x, time = drawn.lower.round(8), bootstrap.units.lower[0].round(8)
+    d, failed = drawn.failed, bootstrap.units.failed[0]
     assert (x[:, ~failed] <= time[~failed]).all()
     assert (d | (x == time))[:, ~failed].all()
     redrawn = ~d & failed
@@ -284,12 +285,12 @@ def test_the_papers_statistics_and_ones_own_apply_to_a_regression():
 
 
 @pytest.mark.parametrize(("effects", "used"), [(2, "limit"), (8, "bootstrap")])
-def test_auto_counts_failures_for_each_effect(effects, used):
+def test_auto_asks_for_more_information_with_more_effects(effects, used):
     rng = np.random.default_rng(1)
     time, X = rng.weibull(1.5, 200), rng.normal(size=(200, effects))
     assert censgof.goodness_of_fit(Sample(time, covariates=X), "weibull").calibration == used
     late = censgof.goodness_of_fit(Sample(time, entry=time / 9, covariates=X), "weibull")
-    assert any("cannot be resampled" in one for one in late.cautions) == (used == "bootstrap")
+    assert not (late.cautions or late.undecided)
 
 
 def test_a_family_that_passes_is_doubted_beside_a_wider_one_that_is_rejected():
@@ -297,7 +298,14 @@ def test_a_family_that_passes_is_doubted_beside_a_wider_one_that_is_rejected():
     assert "Doubt the exponential: the Weibull, which contains it" in comparison.verdict
 
 
-def test_the_advice_says_how_far_the_models_that_pass_disagree():
-    comparison = censgof.compare(censgof.example("leukemia-survival"), n_resamples=999, rng=1)
-    first = [one.fit.quantile(0.01)["estimate"].item() for one in comparison.passed]
-    assert f"from {min(first):.1f} (exponential) to {max(first):.1f} (Weibull)" in comparison.advice
+def test_the_bootstrap_respects_censoring_that_differs_by_arm():
+    rng, arm = np.random.default_rng(3), np.arange(80) % 2
+    life, end = rng.weibull(1.5, 80), rng.uniform(0, np.where(arm, 8, 1.3))
+    fit = censgof.fit(
+        Sample(np.minimum(life, end), life <= end, covariates={"arm": arm}), "weibull"
+    )
+    bootstrap = bootstrap_of(fit.estimate, choose(None), "none")
+    censored = ~bootstrap._draw(rng, 500).failed
+    for own in (arm[fit.estimate.order] == k for k in (0, 1)):
+        observed = ~bootstrap.units.failed[0, own]
+        assert censored[:, own].mean() == pytest.approx(observed.mean(), abs=0.05)

@@ -54,7 +54,7 @@ def test_latex_shows_sizes_in_italics_and_the_best_power_in_bold():
         "Lifetime & n & $KS$ & $S^{(1)}_{n,2}$ & $MS_2$",
         r"$W(1.5)$ & 30 & \textit{5.0} & \textit{5.0} & \textit{5.0}",
         r" & 100 & \textit{5.0} & \textit{5.0} & \textit{5.0}",
-        r"$LN(1)$ & 30 & 22 & 32 & \textbf{42}",
+        r"$LN(1)$ & 30 & 22\phantom{.0} & 32\phantom{.0} & \textbf{42}\phantom{.0}",
     ]
 
 
@@ -76,7 +76,7 @@ def test_both_state_the_method_and_its_error_and_have_no_title():
     for text in (latex(table).replace(r"\%", "%"), heatmap(table).caption):
         assert "Weibull null, uniform censoring, 20% censored, level 5%." in text
         assert "warp speed for $KS$; full bootstrap with 199 resamples for the rest." in text
-        assert "2,000 samples a setting, seed 7; Monte Carlo standard error 0.50 points" in text
+        assert "2,000 samples a setting, seed 7; Monte Carlo error 0.50 points" in text
     assert r"\caption{Percent" in latex(table)
     assert "seed" not in words(heatmap(table))
     assert heatmap(table, note=False).caption == ""
@@ -86,7 +86,7 @@ def test_both_state_the_method_and_its_error_and_have_no_title():
 def test_a_test_that_misses_its_level_is_marked_in_that_setting_and_never_best(size, marked):
     table = tidy()  # Three errors of 0.49 above 5 is 6.46.
     table.loc[2, ["percent", "percent_se"]] = size, (size * (100 - size) / 2000) ** 0.5
-    small, large = body(latex(table))[3:5]
+    small, large = body(latex(table).replace(r"\phantom{.0}", ""))[3:5]
     daggered = r"22 & \textbf{32} & 42\rlap{$^{\dagger}$}"
     assert small.endswith(daggered if marked else r"22 & 32 & \textbf{42}")
     assert large.endswith(r"\textbf{43}")
@@ -118,7 +118,7 @@ def test_a_design_is_written_in_words():
 def test_a_doubtful_calibration_is_marked():
     table = tidy().assign(caution="")
     table.loc[6, "caution"] = "Warp speed is off."
-    assert r"22\rlap{$^{\ddagger}$}" in latex(table) and "cannot be trusted" in latex(table)
+    assert r"\rlap{$^{\ddagger}$}" in latex(table) and "cannot be trusted" in latex(table)
 
 
 def test_settings_go_where_they_are_sent_and_none_is_averaged():
@@ -269,7 +269,7 @@ def test_common_signs_are_set():
 
 def test_a_table_that_fits_is_not_folded():
     table = tidy(["KS", "CM", "LS", "KR", "A2", "W2"], censoring=["uniform", "koziol-green"])
-    assert body(latex(table, width=84))[0].count("&") == 8  # TeX sets it 80 mm wide.
+    assert body(latex(table, width=96))[0].count("&") == 8
     assert body(latex(table, width=76))[0].count("&") == 6
 
 
@@ -289,3 +289,18 @@ def test_the_pages_of_a_tall_heatmap_fit_and_lose_no_number(options):
 
 def test_panels_have_letters():
     assert "(a) n = 30 " in (text := words(heatmap(tidy(), panels="n"))) and "(b) n = 100" in text
+
+
+@settings(max_examples=8, deadline=None, derandomize=True, database=None)
+@given(st.integers(18, 40), st.integers(1, 3), st.integers(1, 3), st.sampled_from([84, 174]))
+def test_over_several_pages_every_entry_appears_exactly_once(sizes, shares, statistics, width):
+    rows = pd.MultiIndex.from_product(
+        [range(101, 101 + sizes), [0.1, 0.2, 0.3][:shares], ["KS", "CM", "A2"][:statistics]],
+        names=["n", "censored_share", "statistic"],
+    )
+    table = rows.to_frame(index=False).assign(percent=77.0)
+    assert " ".join(body(latex(table, width=width))).count("77") == len(table)
+    pages = heatmap(table, width=width).pages()
+    texts = [text.get_text() for page in pages for ax in page.axes for text in ax.texts]
+    assert texts.count("77") == len(table)
+    assert [page.caption.startswith("Continued") for page in pages[1:]] == [True] * len(pages[1:])

@@ -1,31 +1,30 @@
-"""Files that were misread, or whose advice led to a wrong sample, and others of their kinds.
+"""Files whose names alone would mislead: each is read rightly, at once or after one question.
 
-The files in data/faults are made up. Each expected tally was worked out when its file was made.
+The files in data/faults and data/misleading are made up. Each expected tally was worked out when
+its file was made.
 """
 
 import io
 import re
 import shlex
-import warnings
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from censgof import Caution, Sample, fit
-from censgof.cli.analysis import Analysis
+from censgof import Sample, fit
 from censgof.cli.arguments import command_line, parse_analysis
-from censgof.read import read, read_groups
+from censgof.cli.source import read_samples
+from censgof.read import names, read, read_groups
 
 ROOT = Path(__file__).parents[2]
-FAULTS = ROOT / "tests" / "data" / "faults"
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 
-def fault(number):
-    (path,) = FAULTS.glob(f"{number}_*")
+def fault(start):
+    (path,) = (ROOT / "tests" / "data").glob(f"[fm]*/{start}[_.]*")
     return path
 
 
@@ -43,99 +42,120 @@ def refusal(source, **options):
     return str(caught.value)
 
 
-def offers(source, **options):
-    return re.findall(r"`(--.*?)`", refusal(source, **options))
+def by_command(name, options):
+    return read_samples(parse_analysis(str(fault(name)), options))[""]
 
 
-def cautioned(source, pattern, **options):
-    """The sample, once its one caution is seen to be a warning and a note."""
-    with pytest.warns(Caution, match=pattern) as caught:
-        sample = read(source, **options)
-    assert [note for note in sample.notes if note.startswith("Caution: ")] == [
-        f"Caution: {warning.message}" for warning in caught
-    ]
-    assert caught[0].filename == __file__
-    return sample
+FOURTEEN = (14, 9, 1609)
 
 
 @pytest.mark.parametrize(
-    ("number", "options", "expected"),
+    ("name", "options", "expected"),
     [
-        (18, {}, (30, 19, 1152)),
-        (19, {"id": "case_id"}, (30, 19, 17042)),
-        (20, {"time": ["days_to_death", "days_to_last_follow_up"]}, (40, 26, 20046)),
-        (20, {"time": "days_to_death,days_to_last_follow_up"}, (40, 26, 20046)),
-        (24, {"covariates": "model_year"}, (120, 95)),
-        (25, {"count": "weight"}, (400, 274)),
-        (25, {"ignore": "weight"}, (30, 14)),
-        (26, {"lower": "Start", "upper": "End"}, (150, 135)),
-        (27, {"time": "DFS_MONTHS"}, (40, 25)),
-        (28, {"time": "death_t"}, (300, 190)),
-        (31, {"time": "lenfol"}, (30, 21, 15780)),
-        (33, {}, (12, 7, 646)),
-        (33, {"start": "start", "end": "stop", "id": "Pump"}, (12, 7, 646)),
-        (34, {}, (200, 200, round(17042.45 / 24, 2))),
-        (35, {}, (10, 7, 410.7)),
+        (18, "", (30, 19, 1152)),
+        (24, "--covariates model_year", (120, 95)),
+        (25, "--ignore weight", (30, 14)),
+        (28, "--time death_t", (300, 190)),
+        (31, "--time lenfol", (30, 21, 15780)),
+        (34, "", (200, 200, round(17042.45 / 24, 2))),
+        (35, "", (10, 7, 410.7)),
+        (43, "--lower y --upper y2", (60, 49)),
+        (44, "", (60, 45)),
+        (45, "", (40, 24)),
+        (48, "--start DateofHire --end DateofTermination --cutoff 2022-12-31", (50, 34)),
+        (49, "--covariates age", (40, 28)),
+        (56, "", (30, 25)),
+        (57, "--where arm=A", (20,)),
+        ("index_with_gaps", "", (14, 14, 1609)),
+        ("index_from_zero", "", (14, 14, 1609)),
+        ("survfit_table_no_ties", "", (19, 9, 731)),
+        ("surgery", "", FOURTEEN),
+        ("start_year", "", FOURTEEN),
+        ("weka", "", FOURTEEN),
+        ("left_right", "", FOURTEEN),
+        ("tabs_lined_up", "", (42, 12, 6285)),
+        ("inspection_counts", "", (266, 82)),
     ],
 )
-def test_the_right_sample(number, options, expected):
-    assert tally(read(fault(number), **options))[: len(expected)] == expected
+def test_the_right_sample_with_no_question(name, options, expected):
+    assert tally(by_command(name, options))[: len(expected)] == expected
 
 
 @pytest.mark.parametrize(
-    ("number", "expected"),
+    ("name", "given", "answer", "expected"),
     [
-        (20, "40 units: 26 failed, 14 censored at random"),
-        (21, "40 units: 28 failed at a known time, 12 left-censored"),
-        (23, "40 units: 22 failed, 18 censored at random; 40 entered late"),
-        (29, "60 units: 1 left-censored, 51 interval-censored, 8 right-censored"),
+        (19, "", "--id case_id", (30, 19, 17042)),
+        (20, "", "--time days_to_death days_to_last_follow_up", (40, 26, 20046)),
+        (21, "", "--time Concentration 'Detection limit' --side left", (40, 40)),
+        (22, "", "--event Qualifier --failure '' --side left", (40, 40)),
+        (23, "", "--entry min_hours --time max_hours", (40, 22)),
+        (25, "", "--count weight", (400, 274)),
+        (26, "", "--lower Start --upper End --count Freq", (150, 135)),
+        (27, "--time DFS_MONTHS", "--event DFS_STATUS", (40, 25)),
+        (29, "", "--lower Start --upper Stop", (60, 52)),
+        (31, "", "--time lenfol", (30, 21, 15780)),
+        (33, "", "--entry start --time stop --id Pump", (12, 7, 646)),
+        (33, "--start start --end stop", "--id Pump", (12, 7, 646)),
+        (39, "", "--time N_Days", (40, 26)),
+        (40, "", "--time 'N (cycles)'", (32, 27)),
+        (41, "", "--time num_cycles", (30, 15)),
+        (42, "--time 'Relapse Free Status (Months)'", "--event 'Relapse Free Status'", (50, 24)),
+        (46, "--event event", "--count n_events", (47, 15)),
+        (47, "", "--failure 1 --side left", (50, 50)),
+        (51, "--time cycles --event failed", "--ignore frequency", (30, 25)),
+        (52, "", "--ignore N", (30, 25)),
+        (53, "", "--ignore t0", (30, 25)),
+        (54, "", "--censored removed", (30, 25)),
+        ("dates_and_hours", "", "--time operating_hours", (14, 9, 21959)),
+        ("covariate_as_time", "", "--time ttr", FOURTEEN),
+        ("rtime", "", "--time dtime --event death", FOURTEEN),
+        ("time2", "", "--time time1 --event status1", (14, 11, 1155)),
+        ("two_endpoints", "--time pfs_months", "--event progression", (14, 11, 1155)),
+        ("fractional_weights", "", "--ignore weight", FOURTEEN),
+        ("id_offered_as_time", "", "--time fu", FOURTEEN),
+        ("split_follow_up", "", "--entry tstart --time tstop --id study_id", FOURTEEN),
+        ("start_end_frequency", "", "--lower Start --upper End --count Frequency", (65, 54)),
+        ("below_detection_limit", "", "--side left", (14, 14)),
+        ("min_max", "", "--lower min --upper max", (14, 9)),
     ],
 )
-def test_the_only_offer_gives_the_right_sample(number, expected):
-    (offer,) = offers(fault(number))
-    assert str(Analysis(parse_analysis(str(fault(number)), offer)).samples[""]) == expected
+def test_one_question_names_every_option_of_the_answer(name, given, answer, expected):
+    with pytest.raises(ValueError, match="Say how the columns are meant") as caught:
+        by_command(name, given)
+    assert set(re.findall(r"--\w+", answer)) <= set(re.findall(r"--\w+", str(caught.value)))
+    assert tally(by_command(name, f"{given} {answer}"))[: len(expected)] == expected
+
+
+def test_rs_codes_beside_bounds_use_the_second_time_only_for_an_interval():
+    found = fit(by_command(55, "--lower time1 --upper time2"), "weibull")
+    assert (found.params["shape"], found.loglik) == pytest.approx((2.213, -193.18), abs=5e-3)
 
 
 @pytest.mark.parametrize(
-    ("number", "options", "cause"),
+    ("name", "options", "cause"),
     [
-        (22, {}, "'Qualifier' .u.*Laboratory qualifiers"),
-        (28, {}, "'death_t' .34.8, 73.4.*'death_ty' .2.9"),
-        (30, {}, "'start_time_event'.*Counts by interval"),
+        (20, {"time": "days_to_death"}, "for every censored unit"),
+        (32, {}, "'Opened' count the units"),
         (36, {}, "Row 2, column 'upper': '#REF!'"),
         (37, {"covariates": "age"}, r"Row \d+, column 'age': '90\+'"),
+        ("digitised_curve", {}, "be a survival curve"),
     ],
 )
-def test_a_refusal_names_the_cause_and_offers_nothing(number, options, cause):
-    message = refusal(fault(number), **options)
-    assert re.search(cause, message) and "`" not in message
+def test_a_refusal_names_the_cause(name, options, cause):
+    assert re.search(cause, refusal(fault(name), **options))
 
 
-@pytest.mark.parametrize(
-    ("number", "options", "pattern", "expected"),
-    [
-        (19, {}, "'case_id'.*--id.*--ignore", (30, 19)),
-        (25, {}, "'weight'.*--count.*--ignore", (400, 274)),
-        (31, {}, "'hr'.*'lenfol'.*--time", (30, 21)),
-        (32, {}, "'Opened'.*'Pitted'.*Inspection counts", (7, 7)),
-        (33, {"start": "start", "end": "stop"}, "'Pump'.*--id", (31, 7)),
-    ],
-)
-def test_a_weak_guess_is_said_aloud(number, options, pattern, expected):
-    assert tally(cautioned(fault(number), pattern, **options))[:2] == expected
+def test_the_manual_prints_the_whole_table_of_names():
+    manual = (ROOT / "docs" / "input-formats.md").read_text("utf-8")
+    table = manual.partition("## Usual names")[2].partition("\n## ")[0]
+    rows = [line.split("|")[2] for line in table.splitlines() if line.startswith("| ")]
+    printed = {name for row in rows for name in re.findall(r"`(.*?)`", row)}
+    assert printed == {name for listed in names.USUAL.values() for name in listed.split(", ")}
 
 
 def test_inspections_that_find_at_most_one_failure_are_still_counts():
     table = pd.DataFrame({"hours": [100, 200, 300], "inspected": [4, 5, 3], "failed": [0, 1, 1]})
     assert str(read(table)) == "12 units: 2 left-censored, 10 right-censored"
-    assert read(table.rename(columns={"inspected": "total"})).n == 3  # Any measurement of a unit
-
-
-def test_every_recipe_that_a_message_names_is_in_the_cookbook():
-    code = "".join(path.read_text("utf-8") for path in (ROOT / "lib/censgof/read").glob("*.py"))
-    named = set(re.findall(r"recipe\('(.*?)'\)", code))
-    headings = re.findall(r"(?m)^## (.*)", (ROOT / "docs" / "cookbook.md").read_text("utf-8"))
-    assert named and named <= set(headings)
 
 
 def test_the_recipes_give_the_right_samples():
@@ -166,71 +186,9 @@ def test_another_separator_may_stand_within_cells_and_names(units, inner):
         assert tally(read(io.StringIO(table.to_csv(index=False)))) == tally(read(units))
 
 
-def test_a_last_contact_that_every_unit_has_is_not_the_time_of_death(units):
-    died = units["time"].where(units["failed"] == 1)
-    seen = units["time"].where(units["failed"] == 0, units["time"] / 2)
-    table = pd.DataFrame(
-        {"dead": units["failed"], "days to death": died, "last contact days": seen}
-    )
-    table = table.rename(columns={"last contact days": "days to last contact"})
-    assert offers(table) == ["--time 'days to death' 'days to last contact'"]
-    cautioned(table, "'days to death'.*--time", time="days to last contact")
-
-
-def test_a_failure_without_a_time_is_not_offered_the_last_contact():
-    rows = "dead,death days,last contact / 1,300,100 / 0,,400 / 0,,250 / 1,,20"
-    assert "Two time columns" in refusal(file(rows)) and not offers(file(rows))
-
-
-def test_an_end_may_be_the_first_filled_of_two_dates():
-    rows = "start,death date,last seen / 2020-01-01,2020-01-06,2020-01-03 / 2020-01-01,,2020-01-09"
-    assert offers(file(rows)) == ["--start start --end 'death date' 'last seen'"]
-    sample = read(file(rows), end=["death date", "last seen"])
-    assert (sample.time.tolist(), sample.event.tolist()) == ([5, 8], [True, False])
-
-
-def test_copies_under_an_unknown_name_need_the_option(units):
-    table = units.assign(barcode=[f"K{n}" for n in range(40)]).loc[[*range(40), *range(25)]]
-    assert cautioned(table, "'barcode'.*--id").n == 65
-    assert tally(read(table, id="barcode")) == tally(read(units))
-    table.iloc[-1, 0] += 1
-    assert "'K24' is repeated" in refusal(table, id="barcode")
-
-
 def test_copies_in_different_groups_are_each_their_groups(units):
     table = pd.concat([units.assign(case_id=range(7, 287, 7), arm=arm) for arm in "AB"])
     assert [group.n for group in read_groups(table, "arm").values()] == [40, 40]
-
-
-def test_weak_names_and_weights_of_other_kinds(units):
-    rng = np.random.default_rng(5)
-    cautioned(units.assign(weight=rng.integers(1, 30, 40)), "'weight'.*--count")
-    cautioned(units.rename(columns={"time": "min"}).assign(ttr=rng.gamma(2, 9, 40)), "'min'.*'ttr'")
-    cautioned(units.rename(columns={"time": "days"}).assign(futot=rng.gamma(2, 9, 40)), "'futot'")
-
-
-def test_an_ordinary_file_gets_no_caution(units):
-    rng = np.random.default_rng(5)
-    table = units.sort_values("time").assign(
-        patient_id=rng.permutation(40),
-        batch_no=rng.integers(1, 4, 40),
-        weight=rng.normal(75, 12, 40).round(),
-        hr=rng.integers(50, 110, 40),
-        site=rng.choice(list("abcdef"), 40),
-    )
-    assert read(table).n == read(units.rename(columns={"time": "hr"})).n == 40
-
-
-@pytest.mark.parametrize(("name", "censored"), [("Mode", "wear"), ("x", "none"), ("x", "")])
-def test_a_failure_mode_is_no_group_and_no_covariate(units, name, censored):
-    units[name] = np.where(units["failed"], ["wear", "crack"] * 20, censored)
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        read_groups(units, name)
-    assert re.search("competing risks.*--event.*--failure", str(caught[-1].message))
-    if censored:
-        cautioned(units, "competing risks", covariates=name)
-    else:
-        assert "competing risks" in refusal(units, covariates=name)
 
 
 def test_an_arm_may_hold_every_censored_unit(units):
@@ -259,9 +217,55 @@ def test_a_structured_array_is_a_table():
         Sample(records)
 
 
+def test_an_end_may_be_the_first_filled_of_two_dates():
+    rows = "start,death date,last seen / 2020-01-01,2020-01-06,2020-01-03 / 2020-01-01,,2020-01-09"
+    assert "Where is the lifetime?" in refusal(file(rows))
+    sample = read(file(rows), end=["death date", "last seen"])
+    assert (sample.time.tolist(), sample.event.tolist()) == ([5, 8], [True, False])
+
+
+def test_copies_under_an_unknown_name_are_asked_about(units):
+    table = units.assign(barcode=[f"K{n}" for n in range(40)]).loc[[*range(40), *range(25)]]
+    assert "`--id barcode`" in refusal(table)
+    assert tally(read(table, id="barcode")) == tally(read(units))
+    table.iloc[-1, 0] += 1
+    assert "'K24' is repeated" in refusal(table, id="barcode")
+
+
+def test_counts_under_an_unknown_name_are_asked_about():
+    table = pd.DataFrame({"hours": range(100, 900, 100), "dead": [1, 0] * 4})
+    assert "`--count pumps`" in refusal(table.assign(pumps=[2, 9, 3, 14, 1, 8, 5, 30]))
+
+
+def test_a_time_and_a_flag_under_usual_names_need_no_option(units):
+    rng = np.random.default_rng(5)
+    table = units.sort_values("time").assign(
+        patient_id=rng.permutation(40),
+        batch_no=rng.integers(1, 4, 40),
+        age=rng.normal(65, 12, 40).round(),
+        smoker=rng.integers(2, size=40),
+        site=rng.choice(list("abcdef"), 40),
+        seen=np.datetime64("2025-01-01") + rng.integers(0, 300, 40),
+    )
+    assert tally(read(table)) == tally(read(units))
+
+
+@pytest.mark.parametrize("name", ["n", "Freq", "frequency", "Weight (kg)", "t0", "removed", "HR"])
+def test_a_name_with_two_usual_meanings_is_always_asked_about(units, name):
+    table = units.assign(**{name: np.arange(40) % 7 + 1})
+    assert repr(name) in refusal(table).partition("\n")[2]
+    assert tally(read(table, ignore=name)) == tally(read(units))
+
+
+@pytest.mark.parametrize("censored", ["none", ""])
+def test_a_failure_mode_makes_no_groups(units, censored):
+    units["mode"] = np.where(units["failed"], ["wear", "crack"] * 20, censored)
+    with pytest.raises(ValueError, match=r"competing risks.*--event.*--failure"):
+        read_groups(units, "mode")
+
+
 def test_commands_are_quoted_for_the_shell():
     options = r'--time "Hours run" a&b --failure "" --where "dir=C:\my data"'
     args = parse_analysis("my file.csv", options)
     assert shlex.split(command_line(args))[2:6] == ["my file.csv", "--time", "Hours run", "a&b"]
-    offered = offers(file("time,my cens / 5,1 / 8,0"))
-    assert offered == ["--event 'my cens'", "--censored 'my cens'"]
+    assert "`--censored 'cens (x)'`" in refusal(file("time,cens (x) / 5,1 / 8,0"))

@@ -61,7 +61,7 @@ def test_any_spelling_gives_the_same_sample(
         "sep=;\ntime;event\n5.5;1\n8;0\n13;1",
         "# time event\n5.5e+00 1.0e+00\n8.0e+00 0.0e+00\n1.3e+01 1.0e+00",
         '"time" "status"\n"1" 5.5 1\n"2" 8 0\n"3" 13 1',
-        "Time to failure   Unit state\n5.5   failed\n8     still running\n13    failed",
+        "Time to failure   State\n5.5   failed\n8     still running\n13    failed",
         "| time | event |\n|---|---|\n| 5.5 | 1 |\n| 8 | 0 |\n| 13 | 1 |",
         "Temperature,85\nTime unit,hours\ntime,event\n5.5,1\n8,0\n13,1\nSource: rig 4",
         "Failure times\ntime,event\nh,-\n5.5,1\ntime,event\n8,0\n13,1",
@@ -224,7 +224,7 @@ def test_workbook_cells_keep_their_types():
 
 def test_several_sheets_need_the_option():
     sheets = {"A": [["time"], [5]], "B": [[], ["time"], [8]], "C": [[], ["time"], [-1]]}
-    with pytest.raises(ValueError, match="--sheet A"):
+    with pytest.raises(ValueError, match="'A', 'B', 'C'. Name one with --sheet"):
         read(workbook(**sheets))
     assert [read(workbook(**sheets), sheet=name).time[0] for name in ("b", 2)] == [8, 5]
     with pytest.raises(ValueError, match="Row 3, column 'time'"):

@@ -250,8 +250,11 @@ def test_single_precision_equals_what_the_user_types():
 
 def test_a_transport_file_may_be_in_utf8_or_latin1(tmp_path):
     content = written(tmp_path, pyreadstat.write_xport, FRAME.assign(site="Köln"))
-    for saved in (content, content.replace("Köln".encode(), "Köln ".encode("latin-1"))):
-        assert units(saved, where={"site": "Köln"}) == THREE
+    assert units(content, where={"site": "Köln"}) == THREE
+    latin = content.replace("Köln".encode(), "Köln ".encode("latin-1"))
+    with pytest.raises(ValueError, match="--encoding latin1"):
+        units(latin)
+    assert units(latin, where={"site": "Köln"}, encoding="latin1") == THREE
 
 
 def test_any_level_of_bzip2():

@@ -1,9 +1,7 @@
 """However columns are named, ordered and surrounded, the sample never changes in silence."""
 
-import ast
 import contextlib
 import io
-import re
 from pathlib import Path
 
 import numpy as np
@@ -11,13 +9,12 @@ import pandas as pd
 import pytest
 
 from censgof.read import read
+from censgof.read.names import role as usual_role
 
 DATA = Path(__file__).parents[1] / "data"
 SEEDS = range(12)
 
-pytestmark = pytest.mark.filterwarnings(
-    "ignore::censgof.read.RowsLeftOutWarning", "ignore::censgof.Caution"
-)
+pytestmark = pytest.mark.filterwarnings("ignore::censgof.read.RowsLeftOutWarning")
 
 USUAL_NAMES = {
     "time": ["time", "T", "Duration (h)", "futime", "Hours", "cycles to failure", "OS_MONTHS"],
@@ -92,12 +89,6 @@ def units(text, **options):
     return sorted(np.c_[sample.entry, sample.lower, sample.upper].tolist())
 
 
-def advised_options(error):
-    calls = re.findall(r"`--.*?` \((.*?)\) if ", str(error))
-    parsed = (ast.parse(f"read({call})").body[0].value for call in calls)
-    return [{word.arg: ast.literal_eval(word.value) for word in call.keywords} for call in parsed]
-
-
 @pytest.fixture(params=["plain", "counts", "entry", "intervals", "dates"])
 def cases(request):
     def generate(renamed):
@@ -115,7 +106,7 @@ def cases(request):
 
 def test_what_the_user_names_wins(cases):
     for text, names, truth in cases(renamed=True):
-        assert units(text, **names) == truth, text
+        assert units(text, **names, ignore=["weight"] * ("weight" in text)) == truth, text
 
 
 @pytest.mark.parametrize("renamed", [False, True])
@@ -124,9 +115,54 @@ def test_a_file_is_read_rightly_or_its_columns_are_named(cases, renamed):
         try:
             assert units(text) == truth, text
         except ValueError as error:
-            assert any(f"'{name}'" in str(error) for name in names.values()), text
-            for options in advised_options(error):  # No offer loses a unit.
-                assert len(units(text, **options)) >= len(truth), text
+            assert all(f"'{name}'" in str(error) for name in names.values()), text
+
+
+NAME_PARTS = [
+    "n",
+    "num",
+    "days",
+    "time",
+    "total",
+    "event",
+    "failed",
+    "status",
+    "start",
+    "end",
+    "min",
+    "max",
+    "id",
+    "left",
+    "age",
+    "x",
+]
+VALUES = [
+    *BYSTANDERS.values(),
+    lambda rng, n: rng.choice(["dead", "alive"], n),
+    lambda rng, n: rng.choice(["none", "right", "left"], n),
+    lambda rng, n: rng.geometric(0.6, n),
+    lambda rng, n: rng.choice(["<5", "7", "9+", "12"], n),
+    lambda rng, n: np.where(rng.random(n) < 0.5, rng.random(n), np.nan),
+    lambda rng, n: np.arange(n) // 2,
+]
+
+
+@pytest.mark.parametrize("path", sorted(DATA.glob("[im]*/*.csv")), ids=lambda path: path.name)
+def test_a_further_column_of_an_unusual_name_changes_nothing_or_raises_the_question(path):
+    rng = np.random.default_rng(list(path.name.encode()))
+    try:
+        table = pd.read_csv(path, dtype=str)
+        before = units(table.to_csv(index=False))
+    except ValueError:
+        table, before = pd.DataFrame({"x": ["5", "8", "13"]}), [[0, t, t] for t in (5, 8, 13)]
+    for values in VALUES:
+        name = "_".join(rng.choice(NAME_PARTS, 2))
+        if name not in table and not usual_role(name):
+            text = table.assign(**{name: values(rng, len(table))}).to_csv(index=False)
+            try:
+                assert units(text) == before, text
+            except ValueError as error:
+                assert "Say how the columns are meant" in str(error), text
 
 
 PIECES = [

@@ -19,7 +19,7 @@ import censgof
 )
 def test_an_example_keeps_its_design(name, units, failures, obstacle):
     sample = censgof.example(name)
-    assert (sample.n, sample.events, sample.obstacle_to_resampling) == (units, failures, obstacle)
+    assert (sample.n, sample.events, sample.beyond_right_censoring) == (units, failures, obstacle)
 
 
 def test_covariates_come_on_request():

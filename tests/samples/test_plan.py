@@ -11,7 +11,7 @@ from censgof import Plan, Sample
 from censgof.samples.blocks import Design
 from censgof.samples.removals import stretched as stretch
 
-pytestmark = pytest.mark.filterwarnings("ignore::censgof.inference.cautions.Caution")
+pytestmark = pytest.mark.filterwarnings("ignore::censgof.Caution")
 
 FLUID = Plan([0, 0, 3, 0, 3, 0, 0, 5])
 FAILURES = [0.19, 0.78, 0.96, 1.31, 2.78, 4.85, 6.50, 7.35]

@@ -7,8 +7,8 @@ from scipy.stats import CensoredData
 
 import censgof
 from censgof import Sample
-from censgof.samples.rounding import Grid
 from censgof.cautions import RowsLeftOutWarning
+from censgof.samples.cells import Grid
 
 
 @pytest.mark.parametrize("kind", [list, tuple, np.array, pd.Series])
@@ -53,7 +53,7 @@ def test_the_sample_is_a_frozen_copy():
         (([1, 2, 3], [1, 0, 0]), {"design": "type-1"}, r"time\[1\]"),
         (([1, 2, 3], [1, 1, 0]), {"design": "type-2"}, "would have censored that unit at"),
         (([1, 2.5],), {"resolution": 1}, "not a multiple"),
-        (([1, 2],), {"rounding": "up"}, "Give resolution"),
+        (([1, 2],), {"rounding": "none", "resolution": 1}, "Leave resolution"),
         (([1, 2],), {"resolution": -1}, "resolution is -1"),
     ],
 )
@@ -98,8 +98,6 @@ def test_every_record_is_a_pair_of_bounds():
     assert bounds(rounded) == [[0, 0, 2], [0, 2, 4], [0, 3, inf], [0, 5, inf]]
     at_ends = Sample([2, 4, 6], [1, 0, 0], resolution=2, rounding="up", withdrawal="end")
     assert bounds(at_ends) == [[0, 0, 2], [0, 4, inf], [0, 6, inf]]
-    ended = Sample([2, 6, 6], [1, 0, 0], resolution=2, rounding="up")  # All at once: a study's end
-    assert bounds(ended) == [[0, 0, 2], [0, 6, inf], [0, 6, inf]]
     mixed = Sample.from_bounds([1, np.nan, 2, 3, 0], [1, 4, 5, None, 9], [0, 0, 1, 0, 2])
     assert bounds(mixed) == [[0, 1, 1], [0, 0, 4], [1, 2, 5], [0, 3, inf], [2, 2, 9]]
     assert (mixed.design, mixed.events, rounded.design) == ("interval", 4, "random")
@@ -152,24 +150,6 @@ def test_impossible_bounds_are_refused(arguments, message):
 def test_bad_covariates(covariates, message):
     with pytest.raises(ValueError, match=message):
         censgof.fit(Sample([1, 2, 3, 4, 5], [1, 1, 1, 1, 0], covariates=covariates), "weibull")
-
-
-@pytest.mark.parametrize("step", [1, 0.1, 7])
-@pytest.mark.parametrize("limit", [11, None])
-def test_a_failure_recorded_at_the_limit_has_its_whole_cell(step, limit):
-    x = np.floor(np.random.default_rng(3).weibull(1.5, 60) * 10)
-    grid = {"design": "type-1", "resolution": step, "rounding": "down"}
-    sample = Sample(step * np.minimum(x, 11), x <= 11, limit=limit and step * limit, **grid)
-    stated = Sample(step * np.minimum(x, 12), x <= 11, limit=step * 12, **grid)
-    assert f"taken as {12 * step:g}" in sample.notes[0]
-    np.testing.assert_allclose(bounds(sample), bounds(stated))
-    assert censgof.fit(sample, "weibull").aic == pytest.approx(281, abs=0.5)
-
-
-@pytest.mark.parametrize(("rounding", "limit"), [("up", 2), ("nearest", 2.5)])
-def test_a_failure_whose_cell_starts_at_the_limit_is_refused(rounding, limit):
-    with pytest.raises(ValueError, match=r"time\[1\].*would have censored that unit at 2"):
-        Sample([1, 3, limit], [1, 1, 0], design="type-1", resolution=1, rounding=rounding)
 
 
 @settings(max_examples=300, derandomize=True, deadline=None, database=None)

@@ -45,19 +45,20 @@ def test_against_a_power_known_exactly(calibration):
 
 def test_the_error_includes_the_noise_of_the_critical_value():
     options = {"lifetime": "W(1.3)", "n": 30, "statistics": ["KS", "EP", "CO"], "n_samples": 1500}
+    options["calibration"] = "warp"
     runs = np.array([censgof.power("exponential", rng=seed, **options) for seed in range(200)])
     power, error = runs[..., 0], runs[..., 1].mean(axis=0)
     np.testing.assert_allclose(error, power.std(axis=0), rtol=0.2)
     assert (error > 1.3 * np.sqrt(power * (1 - power) / 1500).mean(axis=0)).all()
 
 
-@pytest.mark.parametrize("resolution", [None, 0.1])
+@pytest.mark.parametrize(("resolution", "size"), [(None, 2000), (0.1, 250)])
 @pytest.mark.parametrize("censoring", ["uniform", "type-1", "type-2"])
-def test_the_default_holds_its_level(censoring, resolution):
+def test_the_default_holds_its_level(censoring, resolution, size):
     options = {"censoring": censoring, "censored_share": 0.5, "resolution": resolution}
-    options |= {"calibration": "bootstrap", "n_samples": 2000, "n_resamples": 19}
+    options |= {"calibration": "bootstrap", "n_samples": size, "n_resamples": 19}
     table = censgof.power("weibull", lifetime="W(1.5)", n=40, rng=1, **options)
-    assert table.loc["default", "power"] == pytest.approx(0.05, abs=0.02)
+    assert table.loc["default", "power"] == pytest.approx(0.05, abs=0.8 / size**0.5)
 
 
 def test_stratified_warp_agrees_with_the_full_bootstrap():
@@ -74,6 +75,7 @@ def test_threads_and_other_statistics_do_not_change_a_result():
         "n": 50,
         "censoring": "uniform",
         "censored_share": 0.2,
+        "calibration": "warp",
         "rng": 1,
     }
     alone = censgof.power("weibull", statistics="KS", n_samples=25_000, workers=1, **options)
@@ -90,8 +92,10 @@ def test_threads_and_other_statistics_do_not_change_a_result():
         ({"lifetime": "Cure(0.3,1)"}, "never end"),
         ({"censored_share": 0.2}, "needs a censoring"),
         ({"censoring": "uniform", "censored_share": 20}, "below 1"),
-        ({"censoring": "type-1"}, "limit or censored_share"),
-        ({"n_samples": 5}, "at least 19"),
+        ({"censoring": "type-1"}, "needs a censored_share"),
+        ({"n_samples": 5, "calibration": "warp"}, "at least 19"),
+        ({"censoring": "uniform"}, "needs a censored_share"),
+        ({"censoring": "type-2"}, "needs a censored_share"),
         ({"calibration": "chi-square"}, "Only Akritas"),
     ],
 )

@@ -8,8 +8,9 @@ from scipy import stats
 import censgof
 from censgof.cautions import Caution
 from censgof.inference.pvalues import pvalue, tails
-from censgof.simulation.experiment import Experiment
+from censgof.simulation.members import is_null
 from censgof.simulation.sequential import rejected, settled_pvalues
+from censgof.simulation.setting import Setting
 from censgof.statistics import choose
 
 SMALL = {"n_samples": 40, "n_resamples": 19, "rng": 1}
@@ -65,7 +66,7 @@ def test_sizes_are_told_from_powers(family, params, members):
     found = [
         law
         for law in laws.split()
-        if Experiment(family=family, lifetime=law, n=9, params=params).is_null
+        if is_null(Setting(family=family, lifetime=law, n=9, params=params))
     ]
     assert found == members
 
@@ -143,18 +144,32 @@ def test_a_bootstrap_power_does_not_depend_on_what_else_is_asked(family):
     assert among.loc[0, "percent"] == round(100 * alone.loc["KS", "power"], 3)
 
 
-@pytest.mark.filterwarnings("error")
-def test_warp_speed_is_doubted_where_the_bootstrap_contradicts_it():
+def test_power_is_that_of_the_bootstrap_where_warp_speed_fails():
     setting = {"lifetime": "Beta(1,1)", "n": 100, "censoring": "koziol-green", "alpha": 0.1}
-    setting |= {"censored_share": 0.2, "n_samples": 2000, "rng": 1}
-    with pytest.warns(Caution, match=r"S1\(2\): Warp speed rejects 0%.*bootstrap [67].%"):
-        censgof.power("weibull", statistics="S1(2)", **setting)
-    censgof.power("weibull", **setting)
-    with pytest.warns(Caution, match=r"S1\(2\) in 1 of its rows"):
-        table = censgof.power_study(
-            "weibull", statistics=["S1(2)", "default"], calibration="warp", **setting
-        )
-    assert (table["caution"] != "").tolist() == [True, False]
+    setting |= {"censored_share": 0.2, "statistics": "S1(2)", "n_samples": 300, "rng": 1}
+    assert censgof.power("weibull", **setting)["power"].item() == pytest.approx(0.67, abs=0.1)
+    assert censgof.power("weibull", calibration="warp", **setting)["power"].item() < 0.05
+
+
+@pytest.mark.parametrize("calibration", ["bootstrap", "warp", "auto"])
+def test_a_list_under_one_name_is_one_calibrated_test(calibration):
+    """Twice the same statistic is no more than it alone, and three different ones hold the level."""
+    twins = [censgof.Statistic(total, name) for name in "AB"]
+    tests = {"alone": total, "twins": twins, "three": ["KS", "CO", "B(1)"]}
+    size = 150 if calibration == "auto" else 1500
+    options = {"n": 15, "alpha": 0.2, "n_samples": size, "n_resamples": 39} | EXACT
+    table = censgof.power_study(
+        "exponential", lifetime="Exp(1)", statistics=tests, calibration=calibration, **options
+    ).set_index("statistic")
+    assert (abs(table["percent"] - 20) < 3.5 * table["percent_se"]).all()
+    assert table.loc["twins", "percent"] == pytest.approx(table.loc["alone", "percent"], abs=2)
+
+
+def test_a_partly_known_null_holds_its_level_and_has_power():
+    options = {"lifetime": ["W(2)", "W(1.3)"], "n": 30, "n_samples": 400, "n_resamples": 19}
+    table = censgof.power_study("weibull", params={"shape": 2}, rng=1, **options)
+    assert table["null"].tolist() == [True, False]
+    assert table["percent"][0] < 8.5 and table["percent"][1] > 60
 
 
 def test_critical_values_and_their_errors_against_the_gamma_law():
@@ -173,10 +188,12 @@ def test_critical_values_of_two_tails_and_of_a_wrong_lifetime():
     row = censgof.critical_values("exponential", lifetime="Exp(1)", statistics="CO", **options).loc[
         0
     ]
-    values = Experiment(family="exponential", lifetime="Exp(1)", n=20, statistics="CO").simulate(2)
-    assert np.mean(values.observed > row["critical_value"]) == pytest.approx(0.025, abs=0.01)
-    assert np.mean(values.observed < row["lower_critical_value"]) == pytest.approx(0.025, abs=0.01)
-    with pytest.warns(Caution, match="no critical values"):
+    samples = np.random.default_rng(2).exponential(size=(4000, 20))
+    R = samples / samples.mean(axis=1, keepdims=True)
+    values = 20 + ((1 - R) * np.log(R)).sum(axis=1)
+    assert np.mean(values > row["critical_value"]) == pytest.approx(0.025, abs=0.01)
+    assert np.mean(values < row["lower_critical_value"]) == pytest.approx(0.025, abs=0.01)
+    with pytest.raises(ValueError, match="no critical values"):
         censgof.critical_values("exponential", lifetime="W(2)", **options)
 
 

@@ -100,7 +100,7 @@ def test_a_module_outside_the_engine_goes_by_the_packages_files(tmp_path, monkey
 
 def test_every_study_of_ours_can_be_saved():
     for name, study in STUDIES.items():
-        first, *_, last = study.cells_for(1000, None)
+        first, *_, last = study.settings()
         assert fingerprint((first, last)) is not None, name
 
 

@@ -9,7 +9,7 @@ from scipy import stats
 import censgof
 from censgof import Statistic
 
-pytestmark = pytest.mark.filterwarnings("ignore::censgof.inference.cautions.Caution")
+pytestmark = pytest.mark.filterwarnings("ignore::censgof.Caution")
 
 REMISSION = censgof.example("leukemia-remission")
 QUICK = {"n_resamples": 99, "rng": 1}

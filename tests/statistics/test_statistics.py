@@ -30,7 +30,7 @@ def assert_closed_forms(fit, labels, tail="none", atol=1e-12):
 def censored(lifetimes, rng):
     """About a third are censored, on the lifetimes' own scale."""
     limits = np.quantile(lifetimes, rng.random(lifetimes.size) ** 0.5)
-    return Sample(np.minimum(lifetimes, limits), lifetimes <= limits)
+    return Sample(np.minimum(lifetimes, limits), lifetimes <= limits, rounding="none")
 
 
 @pytest.mark.parametrize("row", list(VALUES.itertuples()), ids=lambda row: row.statistic)

@@ -11,6 +11,7 @@ import pytest
 
 import censgof
 from censgof.plots.export import export_study
+from censgof.simulation.runner import Runner
 from censgof.studies import STUDIES
 from censgof.teaching.replication import (
     difference_tables,
@@ -129,7 +130,7 @@ def test_a_summary_is_a_mean_and_says_so():
 def test_export_returns_what_it_wrote(tmp_path):
     results = as_results("bothma2022", "table == 2 and lifetime == 'LN(1)'")
     paths = export_study("bothma2022", results, tmp_path, formats=["svg"], width=84)
-    names = ["against_print.svg", "table2.svg", "table2.tex", "table2_difference.svg"]
+    names = ["table2.svg", "table2.tex", "table2_difference.svg"]
     names = sorted(names + [name.replace("svg", "txt") for name in names if "svg" in name])
     assert sorted(paths) == sorted(tmp_path.iterdir())
     assert sorted(paths) == [tmp_path / f"bothma2022_{name}" for name in names]
@@ -153,7 +154,8 @@ def run_tool(*folders, **environment):
 
 def test_the_tool_obeys_its_options_repeats_itself_and_lists_its_files(tmp_path):
     results = read_results("bothma2020", RESULTS).query("table == 6 and lifetime == 'LN(1)'")
-    STUDIES["bothma2020"].save(results.assign(n_samples=10), tmp_path)
+    runner = Runner(2020, path=STUDIES["bothma2020"].path(tmp_path))
+    runner.saved(results.assign(n_samples=10), {})
     runs = []
     for name in "12":
         done = run_tool(tmp_path, tmp_path / name, PYTHONHASHSEED=name, WIDTH="127", FORMAT="svg")

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from censgof.support.bundled import DATA
+from censgof.simulation.runner import Runner
 from censgof.studies import STUDIES
 from censgof.studies.published import (
     TOLERANCE,
@@ -16,6 +16,7 @@ from censgof.studies.published import (
     printed,
     read_results,
 )
+from censgof.support.bundled import DATA
 
 RESULTS = Path(__file__).parents[2] / "data" / "results"
 
@@ -80,8 +81,7 @@ def test_committed_results_cover_the_print_and_agree_with_it(study, least):
 
 def test_a_statistic_named_like_a_missing_value_is_read_back(tmp_path):
     table = printed("bothma2020").head(2).assign(statistic=["NA", "null"], n_samples=10)
-    table.attrs["seed"] = 7
-    STUDIES["bothma2020"].save(table, tmp_path)
+    Runner(7, path=STUDIES["bothma2020"].path(tmp_path)).saved(table, {})
     again = read_results("bothma2020", tmp_path)
     assert again["statistic"].tolist() == ["NA", "null"]
     assert again.attrs["seed"] == 7 and is_quick("bothma2020", again)

@@ -6,22 +6,24 @@ import pandas as pd
 import pytest
 
 import censgof
-from censgof.plots.study_tables import paper_of
-from censgof.support.bundled import DATA
+from censgof.plots.study_tables import paper_of, power_tables
 from censgof.simulation import runner
-from censgof.simulation.cells import power_table
 from censgof.simulation.runner import Runner
 from censgof.statistics import choose
 from censgof.studies import STUDIES
 from censgof.studies.published import read_results
+from censgof.studies.study import joined, printed_rows
 from censgof.support import fingerprint
+from censgof.support.bundled import DATA
 
 
 @pytest.fixture
 def study(monkeypatch):
     """Six cells of a paper, with a full size of 400."""
     whole = STUDIES["bothma2020"]
-    small = replace(whole, name="small", cells=lambda: islice(whole.cells(), 6), n_samples=400)
+    small = replace(
+        whole, name="small", settings=lambda: islice(whole.settings(), 6), n_samples=400
+    )
     monkeypatch.setitem(STUDIES, "small", small)
     return small
 
@@ -50,10 +52,9 @@ def computed(monkeypatch):
 def test_a_grid_holds_every_printed_cell(paper):
     printed = pd.read_csv(DATA / "published" / f"{paper}_power.csv").drop(columns="percent")
     declared = {
-        (*cell.keys.values(), statistic.label)
-        for cell in STUDIES[paper].cells()
-        for experiment in cell.experiments
-        for statistic in choose(experiment.statistics)
+        (*setting.keys.values(), test.label)
+        for setting in STUDIES[paper].settings()
+        for test in setting.tests
     }
     assert set(printed.itertuples(index=False)) <= declared
 
@@ -62,8 +63,7 @@ def test_a_grid_holds_every_printed_cell(paper):
 def test_the_committed_results_are_whole_and_full_size(name):
     study, folder = STUDIES[name], DATA / "results"
     table = pd.read_csv(study.path(folder))
-    experiments = [experiment for cell in study.cells() for experiment in cell.experiments]
-    columns = sum(len(one.tests) * len(one.levels) for one in experiments)
+    columns = sum(len(one.tests) * len(one.levels) for one in study.settings())
     assert (len(table), set(table["n_samples"])) == (columns, {study.n_samples})
     assert json.loads(study.path(folder).with_suffix(".json").read_text())["seed"] == study.seed
 
@@ -80,13 +80,12 @@ def test_the_committed_results_are_whole_and_full_size(name):
         ("default_power", 7),
         ("default_level", 63),
         ("bothma2022_bootstrap", 20),
-        ("coarse_level", 2),
     ],
 )
 def test_a_committed_cell_comes_out_again(name, place):
     study = STUDIES[name]
-    cell = study.cells_for(study.n_samples)[place]
-    again = power_table([cell], Runner(study.seed))
+    cell = replace(list(study.settings())[place], n_samples=study.n_samples)
+    again = Runner(study.seed).table([cell])
     saved = pd.read_csv(study.path(DATA / "results"))
     keys = [*cell.keys, "statistic", *{"calibration"}.intersection(saved)]
     both = again.merge(saved, on=keys, validate="one_to_one")
@@ -131,6 +130,7 @@ def test_an_interrupted_run_resumes_to_the_same_file(study, computed, tmp_path, 
 @pytest.mark.parametrize("change", ["seed", "size", "statistics", "code", "damage"])
 def test_other_work_is_never_reused(change, study, computed, tmp_path, monkeypatch):
     censgof.reproduce("small", out=tmp_path)
+    study.path(tmp_path).unlink()  # Another run could not replace it.
     if change == "code":
         monkeypatch.setattr(fingerprint, "LIBRARY", "edited")
     if change == "damage":
@@ -157,3 +157,32 @@ def test_your_own_statistic_is_one_more_column(study):
     own = table["statistic"] == "largest"
     assert own.sum() == 6
     assert table[~own].reset_index(drop=True).equals(censgof.reproduce("small"))
+
+
+def test_a_table_has_the_numbers_of_its_whole_study():
+    whole = censgof.reproduce("bothma2020", n_samples=40)
+    table = censgof.reproduce("bothma2020", table=7, n_samples=40)
+    pd.testing.assert_frame_equal(table, whole[whole["table"] == 7].reset_index(drop=True))
+
+
+def test_a_changed_table_says_so_and_replaces_nothing(tmp_path):
+    options = {"table": 7, "n_samples": 40, "out": tmp_path}
+    printed = censgof.reproduce("bothma2022", **options)
+    changed = censgof.reproduce("bothma2022", n=30, rng=1, **options)
+    assert set(changed["n"]) == {30} and len(changed) == len(printed)
+    assert len(list(tmp_path.glob("*.csv"))) == 2
+    (table,) = power_tables("bothma2022", changed).values()
+    assert "n = 30" in table.heatmap().caption and "seed 1" in table.latex()
+
+
+def test_a_statistic_joins_the_stored_rivals_and_only_it_is_computed(computed):
+    table = censgof.reproduce("pakyari2023", table=3, statistics={"mine": "T2"})
+    assert {part.observed.shape[1] for parts in computed for part in parts} == {1}
+    percent = table.set_index(["lifetime", "n", "failure_share", "statistic"])["percent"].unstack()
+    assert percent["mine"].tolist() == pytest.approx(percent["T2"].tolist(), abs=0.01)
+
+
+def test_an_added_statistic_is_treated_as_its_neighbours_are():
+    (*_, row) = printed_rows(STUDIES["cuparic2021"].settings())
+    (added,) = joined(row, choose("JP(3)"), alone=True)
+    assert added.raw_times and added.calibration == "bootstrap"

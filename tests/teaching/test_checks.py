@@ -5,7 +5,6 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import pytest
-from censgof.teaching.checking import awkward_samples, three_way_check
 
 import censgof
 from censgof.teaching import check_statistic, expect, integral, plain_residuals
@@ -145,9 +144,3 @@ def test_an_untrue_statement_gets_a_note_and_no_error(capsys):
 
 def test_integral_crosses_jumps_at_unsorted_and_repeated_edges():
     assert integral(np.floor, [2, 0, 1, 1, 3.5]) == pytest.approx(1 + 2 + 1.5, rel=1e-12)
-
-
-def test_the_check_of_version_one_still_tabulates_and_fails():
-    assert list(three_way_check("EP", EP, EP).index.unique("sample")) == list(awkward_samples())
-    with pytest.raises(AssertionError, match="KS on the complete sample"):
-        three_way_check("KS", EP, EP)

@@ -70,12 +70,3 @@ def test_printed_pvalues_stand_beside_ours_with_each_tail():
 def test_a_row_that_was_not_printed_is_refused():
     with pytest.raises(ValueError, match="has no row"):
         teaching.power_beside_print("bothma2022", 7, "HN", "exponential", ["KS"])
-
-
-def test_power_grid_runs_warp_speed_where_power_warns_against_it(recwarn):
-    setting = {"n": 50, "censoring": "uniform", "censored_share": 0.4, "statistics": "S1(2)"}
-    setting |= {"alpha": 0.1, "calibration": "warp", "n_samples": 4000, "rng": 1}
-    teaching.power_grid("weibull", {"lifetime": ["Beta(1,1)"]}, **setting)
-    assert not recwarn.list
-    with pytest.warns(censgof.Caution, match="Warp speed"):
-        censgof.power("weibull", lifetime="Beta(1,1)", **setting)

@@ -143,7 +143,7 @@ def command_line(args: Namespace, *more: str, **changes: object) -> str:
     defaults = vars(_analysis_parser().parse_args([]))
     given = {name: values[name] for name in defaults if values[name] not in (None, defaults[name])}
     del given["file"]
-    return oslex.join(["censgof", "test", file, *as_flags(given), *more])
+    return str(oslex.join(["censgof", "test", file, *as_flags(given), *more]))
 
 
 def _analysis_parser() -> ArgumentParser:

@@ -25,8 +25,8 @@ if TYPE_CHECKING:
 
 _FORECASTS = {"quantile": "The time by which a share fails", "survival": "The share that survives"}
 MANY_GROUPS = (
-    f"p-values by group. Each is tested on its own: even where a model is right, about {LEVEL:.0%} of the "
-    "groups reject it by chance."
+    f"p-values by group. Each is tested on its own: even where a model is right, about "
+    f"{LEVEL:.0%} of the groups reject it by chance."
 )
 
 
@@ -74,7 +74,7 @@ def remarks_of(done: dict[str, Comparison]) -> tuple[dict[str, list[str]], list[
 
 
 def across_groups(done: dict[str, Comparison]) -> pd.DataFrame:
-    """A row for each group: its size, each family's p-value, and the family to take if one passes."""
+    """A row for each group: its size, each family's p-value, and the best if it passes."""
     rows = {}
     for group, one in done.items():
         row = {"units": f"{one.sample.n:,}", "failed": f"{one.sample.events:,}"}

@@ -104,7 +104,7 @@ def _climb(model: Model, bounds: Bounds, start: Floats) -> Maximum:
 def ascend(
     expansion: Callable[[Ints, Floats], Expansion], start: Floats, tolerance: float = 1e-9
 ) -> tuple[Floats, Expansion]:
-    """Newton's method in a trust region. `expansion` takes the rows that are left, and their theta."""
+    """Newton's method in a trust region. `expansion` takes the rows still left, and their theta."""
     theta = start.copy()
     here = expansion(np.arange(len(theta)), theta)
     radius = np.full(len(theta), 1.0)

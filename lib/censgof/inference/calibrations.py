@@ -30,8 +30,9 @@ RESAMPLES = 9_999
 FEWER_RESAMPLES = 999  # Where each needs the general search
 
 # The information, in complete lifetimes, from which the limit law of a plain model holds its level,
-# and from which it is worth the bootstrap's time: of a quick one, and of a slow one.
-HOLDS, AS_GOOD_AS_QUICK, AS_GOOD_AS_SLOW = 3, 80, 15
+# and from which it is worth the bootstrap's time: of exact times, of a coarse record with
+# covariates, and of one without. They were chosen on random records: see tools/random_records.py.
+HOLDS, WORTH_IF_EXACT, WORTH_WITH_COVARIATES, WORTH_IF_COARSE = 3, 80, 15, 6
 
 
 class Tested(NamedTuple):

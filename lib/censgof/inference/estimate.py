@@ -98,7 +98,7 @@ class Estimate:
     @cached_property
     def order(self) -> Ints:
         """The units, in an order that does not depend on that of the user's rows."""
-        keys = [self.sample.entry, self.sample.upper, self.sample.lower]
+        keys: list[np.ndarray] = [self.sample.entry, self.sample.upper, self.sample.lower]
         if self.sample.covariates is not None:
             hashes = pd.util.hash_pandas_object(self.sample.covariates, index=False)
             keys.insert(0, hashes.to_numpy())

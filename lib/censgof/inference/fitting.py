@@ -93,7 +93,7 @@ class Fit:
 
     Fits of the flexible families start from several points, and the highest peak wins.
 
-    Each forecast is a table of `estimate`, `lower` and `upper`, by covariates and by what was asked.
+    Each forecast is a table of `estimate`, `lower` and `upper`, by covariates and the number asked.
     The interval is that of the likelihood ratio, and assumes the model. An infinite estimate, a
     given law and a fit on a boundary have none. If no unit was watched from time 0, a forecast
     that reaches before the first entry warns with a `Caution` that it extrapolates.
@@ -223,8 +223,8 @@ class Fit:
         >>> fit.survival([30, 100]).round(3)
                estimate  lower  upper
         time
-        30.0      0.680  0.576  0.763
-        100.0     0.359  0.260  0.458
+        30.0      0.680  0.579  0.769
+        100.0     0.359  0.262  0.465
         """
         asked, age = times("time", np.atleast_1d(time)), times("given", [given])
         self._mind_entry(age[0])
@@ -259,7 +259,7 @@ class Fit:
         >>> fit.quantile(0.1).round(2)
                estimate  lower  upper
         share
-        0.1        6.04   2.94  12.43
+        0.1        6.04   2.57  11.59
         """
         asked = times("share", np.atleast_1d(share))
         why = "not between 0 and 1. Give 0.1 for 10%."

@@ -1,6 +1,6 @@
-"""What a fit is asked for. Each function takes a law a row, with one number for it, and gives a log.
+"""What a fit is asked for. Each function takes a law and a number in each row.
 
-Times are logs too, in the estimate's own unit.
+It gives a log. Times are logs too, in the estimate's own unit.
 """
 
 import numpy as np

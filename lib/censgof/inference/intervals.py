@@ -53,13 +53,13 @@ class Profile:
 
     def intervals(self, function: OfTheta, count: int, level: float) -> Floats:
         """Three rows: the values, and their lower and upper ends."""
-        values = function(self.estimate.theta.repeat(count, axis=0), np.arange(count))
+        values: Floats = function(self.estimate.theta.repeat(count, axis=0), np.arange(count))
         errors = np.linalg.norm(self.spread(function, count), axis=1)
         ends = np.tile(np.where(errors == 0, values, np.nan), 2)
         errors = np.append(-errors, errors)
 
         def standardised(theta: Floats, end: Ints) -> Floats:
-            return (function(theta, end % count) - values[end % count]) / errors[end]
+            return np.asarray((function(theta, end % count) - values[end % count]) / errors[end])
 
         sought = np.flatnonzero(np.isfinite(errors) & (errors != 0))
         units = 512 if self._is_quadratic else max(self.estimate.counted.n, 512)

@@ -76,7 +76,7 @@ class LifeTable:
             return replace(split, counts=counts[None])
         entry = [] if split.entry is None else [split.entry[0]]
         first, kind = distinct_rows(split.lower[0], split.upper[0], *entry)
-        return replace(split.units(first), counts=np.bincount(kind, counts)[None])
+        return replace(split.units(first), counts=np.bincount(kind, counts)[None].astype(float))
 
     @property
     def origin(self) -> Ints:

@@ -58,10 +58,11 @@ def martingale_stein(
     Y, residual, d = (np.take_along_axis(x, order, 1) for x in (Y, residual, points.d))
     if Y.shape[1] > 4096 and len(Y) == 1:  # Points at time 0 add nothing, but would cost time.
         kept = (residual[0] != 0) | (d[0] != 0) | (Y[0] == Y[0, -1])
-        Y, residual, d, order = (np.compress(kept, x, axis=1) for x in (Y, residual, d, order))
+        Y, residual, d = (np.compress(kept, x, axis=1) for x in (Y, residual, d))
+        order = order[:, kept]
     of_law = [gaussian_sum(Y, residual, d, a) for a in tunings]
     of_sets = weighted_statistics(Y, residual, d, weight_sets, points.unit[order])
-    return np.column_stack([*of_law, of_sets]) / n
+    return np.asarray(np.column_stack([*of_law, of_sets]) / n)
 
 
 class LimitLaw:

@@ -8,8 +8,9 @@ import pandas as pd
 
 from censgof.inference import limit_law
 from censgof.inference.calibrations import (
-    AS_GOOD_AS_QUICK,
-    AS_GOOD_AS_SLOW,
+    WORTH_IF_COARSE,
+    WORTH_IF_EXACT,
+    WORTH_WITH_COVARIATES,
     ByBootstrap,
     ByLimitLaw,
     Calibrated,
@@ -133,9 +134,10 @@ class Procedure:
         ]
         if self.prefers_bootstrap or not is_default or estimate.family.moves_its_ends:
             return False
-        is_quick = estimate.table is None and not estimate.sample.beyond_right_censoring
-        needed = information_needed(estimate, AS_GOOD_AS_QUICK if is_quick else AS_GOOD_AS_SLOW)
-        return estimate.information >= needed
+        worth = WORTH_WITH_COVARIATES if estimate.terms else WORTH_IF_COARSE
+        if estimate.table is None and not estimate.sample.beyond_right_censoring:
+            worth = WORTH_IF_EXACT
+        return estimate.information >= information_needed(estimate, worth)
 
     @running()
     @np.errstate(all="ignore")

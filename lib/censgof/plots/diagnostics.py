@@ -113,7 +113,7 @@ def _beside_fits(ax: Axes, groups: Sequence[Group], **observed_style: Any) -> No
     for (label, observed, fitted), colour, dashes, marker in zip(
         groups, COLOURS, DASHES, "os^Dv<", strict=False
     ):
-        style = {"linewidth": 0.9} | observed_style
+        style: dict[str, Any] = {"linewidth": 0.9} | observed_style
         style |= {"marker": marker} if "marker" in style else {}
         ax.plot(observed.x, observed.y, color=colour, **style)
         ax.plot(fitted.x, fitted.y, color=colour, linestyle=dashes, linewidth=1.3, label=label)

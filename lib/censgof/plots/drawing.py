@@ -352,7 +352,7 @@ def _draw_cells(
             ovals.set(facecolor=colours.to_rgba(own["shade"].to_numpy()), edgecolor="black")
             ax.add_collection(ovals)
         else:
-            ax.pcolormesh(np.ma.masked_invalid(shades), cmap=colours.cmap, norm=colours.norm)
+            ax.pcolormesh(np.ma.masked_invalid(shades), cmap=colours.cmap).set_norm(colours.norm)
         dark = colours.to_rgba(own["shade"].to_numpy())[:, :3] @ [0.299, 0.587, 0.114] < 0.5
         for cell, ink in zip(own.to_dict("records"), np.where(dark, "white", "black"), strict=True):
             x, y = cell["column"], cell["row"]

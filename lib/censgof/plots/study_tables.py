@@ -83,13 +83,15 @@ class PowerTable:
 
     def heatmap(self, **options: Any) -> PrintFigure:
         """The study's title opens the caption. Only a title that is asked for is drawn."""
-        figure = heatmap(self.cells, **self.options | {"title": None} | options)
+        untitled = {name: value for name, value in self.options.items() if name != "title"}
+        figure = heatmap(self.cells, **untitled | options)
         if figure.caption and not options.get("title"):
             figure.caption = f"{self.options['title']}. {figure.caption}"
         return figure
 
     def latex(self, **options: Any) -> str:
-        return latex(self.cells, **{"label": f"tab:{self.name}"} | self.options | options)
+        options = {"label": f"tab:{self.name}"} | self.options | options
+        return latex(self.cells, **options)
 
     @property
     def values(self) -> pd.DataFrame:

@@ -31,7 +31,8 @@ def read(source: object, **options: Any) -> Sample:
     """Read the sample in a file or a table.
 
     A column has a role because you say so, or it has a usual name, or it is the only candidate.
-    Anything else raises a ValueError that shows the columns and the options needed. A column or a sheet is given by its name, or by its position from 1.
+    Anything else raises a ValueError that shows the columns and the options needed. A column or
+    a sheet is given by its name, or by its position from 1.
 
     Parameters
     ----------

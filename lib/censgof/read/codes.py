@@ -30,8 +30,10 @@ _NO = {"0", "false", "f", "no", "n", "nein", "falsch", "non", "faux", "falso"}
 
 
 def codes_of(flag: Column) -> np.ndarray:
-    """Here "none" is a code, and no missing value."""
-    return np.where(flag.spelt(key) == "none", "none", flag.codes)
+    """The word "none" is a code, unless another stands for survivors. Then it is missing."""
+    others = (text for text in flag.levels if "right" not in text)
+    is_missing = any(word(text) == CENSORED or text in _NO for text in others)
+    return flag.codes if is_missing else np.where(flag.spelt(key) == "none", "none", flag.codes)
 
 
 def meanings(flag: Column, sense: str, failure: object, has_bounds: bool) -> Meanings:
@@ -75,7 +77,7 @@ def in_words(flag: Column, codes: set[str], sense: str) -> Meanings:
         found |= {text: _KINDS[kind] for text, kind in kinds.items() if kind in _KINDS}
     elif "none" in codes and set(found.values()) == {FAILED, None}:  # As in relapse or none
         found["none"] = CENSORED
-    is_false = codes == {"f"} and sense == "event"
+    is_false = codes == {"f"} and sense == "event" and "stat" not in flag.name.lower()
     known = {text: meaning for text, meaning in found.items() if meaning is not None}
     return known if len(known) == len(codes) and not is_false else {}
 

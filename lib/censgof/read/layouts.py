@@ -12,7 +12,7 @@ from censgof.read.table import Bounds, Column
 from censgof.support.arrays import Floats
 
 _SERIAL_EPOCH, _SERIAL_NEVER = "1899-12-30", 2_958_465  # A spreadsheet's day 0, and 9999-12-31
-_WHAT = {"a failure": (FAILED, EXACT), "left-censored": (LEFT,), "censored": (CENSORED, RIGHT)}
+_WHAT = {"a failure": (FAILED, EXACT), "a left-censored unit": (LEFT,), "a censored unit": (CENSORED, RIGHT)}
 
 
 class Layout:
@@ -50,11 +50,12 @@ class Layout:
             lower, upper = time.bounds()
         if "failures" in roles:
             return tallies.counted(roles, time, lower, upper)
+        count = tallies.row_counts(roles)
         flagged = self._flagged_bounds if "lower" in roles else self._flagged_times
         lower, upper = flagged(time, lower, upper)
         if self.options.cutoff is not None:
             lower, upper = self._cut_off(lower, upper)
-        return [tallies.Part(time, lower, upper, tallies.row_counts(roles))]
+        return [tallies.Part(time, lower, upper, count)]
 
     def _set_origin(self, start: Column) -> None:
         self.dated = start.kind == "date"
@@ -107,8 +108,8 @@ class Layout:
         flag, meanings = self.roles["flag"], self.roles.meanings
         for what, kinds in _WHAT.items():
             if found := sorted(text for text in meanings if meanings[text] in kinds):
-                self.note(f"In column {flag}, {listed(found)} is {what}.")
-        return pd.Series(codes_of(flag)).map(meanings).to_numpy(np.float64)
+                self.note(f"In column {flag}, {what} is {listed(found)}.")
+        return np.asarray(pd.Series(codes_of(flag)).map(meanings), np.float64)
 
     def _flagged_times(self, time: Column, lower: Floats, upper: Floats) -> Bounds:
         """The bounds that a column of times gives, with its flag or with its own marks."""
@@ -140,7 +141,7 @@ class Layout:
         return lower, np.select([np.isnan(outcome), left, censored], [np.nan, value, np.inf], upper)
 
     def _check_missing(self, time: Column, missing: np.ndarray, censored: np.ndarray) -> None:
-        """To leave out the rows without a time would bias the rest, if they are the censored ones."""
+        """To leave out the rows without a time biases the rest, if they are the censored ones."""
         others = [c for c in self.roles.free() if c.kind == "number" and missing.any()]
         others = [c for c in others if c.role == "limit" or ((c.codes != "") == missing).all()]
         if others or (censored.sum() > 1 and missing[censored].all()):
@@ -152,7 +153,7 @@ class Layout:
         if "flag" in self.roles:
             outcome, is_open = self._outcomes(), np.isinf(upper)
             why = (
-                "is flagged as censored, but has a different upper bound. Leave that empty if these "
+                "is flagged as censored, but has a different upper bound. Leave that empty if they "
                 "are bounds, or else give the two to --entry and --time, or the flag to --ignore."
             )
             first.refuse((outcome == CENSORED) & (lower > 0) & (lower < upper) & ~is_open, why)

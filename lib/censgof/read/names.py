@@ -5,10 +5,11 @@ import re
 from censgof.read.cells import plain
 
 USUAL = {
-    "time": "time, t, duration, life, lifetime, survival, survival time, survival months, survtime, "
-    "futime, follow up, time to event, time to failure, ttf, failure time, cycles to failure, "
-    "state end time, aval, os, os months, os time, pfs, pfs months, dfs, dfs months, rfs, minutes, hours, "
-    "days, weeks, months, years, cycles, kilocycles, miles, km",
+    "time": "time, t, duration, life, lifetime, survival, survival time, survival months, "
+    "survtime, futime, follow up, time to event, time to failure, ttf, failure time, "
+    "censoring time, censored time, "
+    "cycles to failure, state end time, aval, os, os months, os time, pfs, pfs months, dfs, "
+    "dfs months, rfs, minutes, hours, days, weeks, months, years, cycles, kilocycles, miles, km",
     "readout": "readout, readout hours, readout time",
     "event": "event, e, delta, failed, failure, dead, death, died, observed, relapse, recurrence, "
     "progression, status, fustat, fstat, vital status, os status, pfs status, dfs status",
@@ -16,7 +17,7 @@ USUAL = {
     "cnsr": "cnsr",
     "nondetect": "nondetect, left censored",
     "either way": "censor, cens, censoring, detected",
-    "in words": "state, state f or s, outcome, result, type",
+    "in words": "state, state f or s, f/s, outcome, result, type",
     "count": "count, counts, quantity, qty, number in state",
     "entry": "entry, entry time, truncation, age in, age entry, entry age",
     "exit": "exit, age out, stop, tstop",

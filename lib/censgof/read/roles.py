@@ -1,4 +1,4 @@
-"""Which column has which role. The user says so, or its usual name does, or it is the only one left.
+"""Which column has which role. The user says so, or its usual name does, or it alone is left.
 
 Whatever that leaves open is put to the user in one question.
 """
@@ -57,12 +57,12 @@ class Roles(dict[str, Column]):
             self._find_flag()
         self._find_others()
         self._question_the_rest()
+        for column in [*self.values(), *self.covariates, *self.selecting]:
+            column.check_computed()
         if self.questions:
             asked = "".join(f"\n- {question}" for question in self.questions)
             more = "In Python these are keywords. Other layouts are in docs/cookbook.md."
             raise Question(f"Say how the columns are meant: {shown(table.columns)}.{asked}\n{more}")
-        for column in [*self.values(), *self.covariates, *self.selecting]:
-            column.check_computed()
 
     @property
     def lifetime(self) -> Column | None:
@@ -115,7 +115,7 @@ class Roles(dict[str, Column]):
         if self.keys() & {"start", "end"} or self.options.cutoff is not None:
             if not self.keys() & {"time", "lower"}:
                 self._take("start", self.free("start"))
-                self._take("end", self.free("end"))
+                self._take("end", self.free("end", "exit"))
         elif self.lifetime is None:
             self._by_usual_names()
         is_two_lists = self.keys() >= {"failures", "survivors"} and not self.rivals
@@ -128,15 +128,18 @@ class Roles(dict[str, Column]):
         numbers = [c for c in self.free() if c.kind != "date" and not signs.is_binary(c)]
         times = [c for c in numbers if c.role in ("time", "readout", "interval", "exit", "time?")]
         bounds = [c for c in numbers if c.role in ("lower", "upper")]
-        dates = [c for c in self.rivals if c.kind == "date" and c.role in ("start", "end")]
+        dates = {c.role.replace("exit", "end"): c for c in self.rivals if c.kind == "date"}
         has_bounds = len(bounds) == 2 and bounds[0].role != bounds[1].role
         if times:
             if not (has_bounds or self._has_rival(times[0])):
                 self._take("time", times)
-        elif has_bounds or (len(dates) == len(self.rivals) == 2 and dates[0].role != dates[1].role):
-            for column in bounds if has_bounds else dates:
+        elif has_bounds:
+            for column in bounds:
                 self._take(column.role, [column])
-        elif len(self.table.columns) == 1 or all(c.kind != "date" for c in self.rivals):
+        elif dates.keys() == {"start", "end"} and len(self.rivals) == 2:
+            for role, column in dates.items():
+                self._take(role, [column])
+        elif "failures" not in self and all(c.kind != "date" for c in self.rivals):
             only = self.free() if len(self.table.columns) == 1 else self.rivals
             self._take("time", only if all(c.role in ("", "end") for c in only) else [])
 
@@ -212,7 +215,7 @@ class Roles(dict[str, Column]):
                 self._ask(
                     column,
                     "name units that have several rows",
-                    f"{flags(id=column.name)} to join their copies or spells, or --where for one row",
+                    f"{flags(id=column.name)} to join copies or spells, or --where to pick rows",
                 )
             if column.role == "endpoint" and self._distinct(column) > self._distinct(None):
                 self._ask(column, "stack several endpoints", "--where COL=VALUE, or --by")
@@ -241,10 +244,10 @@ class Roles(dict[str, Column]):
         if "id" in self or column.role not in ("", "id") or self.keys() & {"count", "failures"}:
             return False
         if column.role == "id":
-            return self._distinct(column) < np.count_nonzero(column.codes[self.chosen] != "")
+            return self._distinct(column) < int((column.codes[self.chosen] != "").sum())
         has_spells = self.keys() & {"entry", "start"}
         is_suspect = signs.could_be_id(column, None if has_spells else self.lifetime)
-        return is_suspect and self._distinct(column) < self.chosen.sum()
+        return is_suspect and self._distinct(column) < int(self.chosen.sum())
 
     def _distinct(self, column: Column | None) -> int:
         """How many values it has in the chosen rows, counted in each group apart."""

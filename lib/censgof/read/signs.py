@@ -48,13 +48,14 @@ def is_curve(column: Column, time: Column) -> bool:
     """Shares that only fall, or only rise, as time goes on. Even steps are plotting positions."""
     steps = np.diff(column.values[np.argsort(time.values, kind="stable")])
     are_shares = len(column.levels) >= 5 and np.nanmax(column.values, initial=0) <= 1
-    return are_shares and _follows(column, time) and np.ptp(steps) > 0.1 * np.abs(steps).max()
+    return bool(are_shares and _follows(column, time) and np.ptp(steps) > 0.1 * abs(steps).max())
 
 
+@np.errstate(invalid="ignore")
 def could_count(column: Column, time: Column, flag: Column | None) -> bool:
     """Whole numbers, which are mostly 1 or stand beside times that are tabulated."""
     values, times = column.values, time.values
-    if not (column.kind == "number" and (values % 1 == 0).all() and could_be_time(column)):
+    if not (column.kind == "number" and (values == np.floor(values)).all() and could_be_time(column)):
         return False
     rows = pd.DataFrame({"time": times, "flag": flag and flag.codes[time.table.glance]})
     if times.size < 5 or rows.duplicated().mean() > 0.1 or values.max() < 4:
@@ -62,7 +63,7 @@ def could_count(column: Column, time: Column, flag: Column | None) -> bool:
     gaps = np.diff(np.unique(times))
     is_sorted = np.count_nonzero(np.diff(times) < 0) <= (flag is not None)
     is_regular = 2 * np.isclose(gaps, np.median(gaps)).sum() > gaps.size > 2
-    is_round = bool((times % 10 == 0).all())
+    is_round = bool((times == np.round(times, -1)).all())
     return bool(np.mean(values == 1) > 0.5 or (is_sorted and (is_regular or is_round)))
 
 

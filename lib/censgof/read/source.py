@@ -96,7 +96,10 @@ def _from_frame(frame: pd.DataFrame, rows: Any, options: Options) -> Table:
 
 def _decoded(content: bytes, encoding: str | None) -> str:
     """Code pages agree on digits and separators, so a wrong one can garble only words."""
-    text = from_bytes(content, cp_isolation=[encoding] if encoding else _ENCODINGS).best()
+    try:
+        text = content.decode(encoding) if encoding else from_bytes(content, cp_isolation=_ENCODINGS).best()
+    except (LookupError, UnicodeError):
+        text = None
     if text is None:
         cure = "Name the right one, as in --encoding cp1250, or save the table as CSV or xlsx."
         raise ValueError(f"The file is no text in {encoding or 'a usual encoding'}. {cure}")

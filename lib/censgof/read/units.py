@@ -49,8 +49,8 @@ class Units:
         own = set(groups[censored])
         if censored.sum() >= 3 and len(own) == 1 and own.isdisjoint(groups[~censored]):
             raise ValueError(
-                f"One value of column {self.roles.by} marks the censored units, so its groups would "
-                "be biased. For competing risks, give it to --event, and one mode to --failure."
+                f"One value of column {self.roles.by} marks the censored units, so its groups "
+                "are biased. For competing risks, give it to --event, and one mode to --failure."
             )
 
     def _leave_out(self, records: "pd.Series[bool]", why: str) -> None:

@@ -109,7 +109,7 @@ def ties_matter(entry: Floats, lower: Floats, upper: Floats) -> bool:
     """
     failures = np.sort(upper[upper < np.inf])
     marks, exact = np.unique(lower[lower == upper], return_counts=True)
-    if not marks.size or marks[0] == 0 or exact.max() == 1:
+    if marks.size < 2 or marks[0] == 0 or exact.max() == 1:  # One time shows no cells.
         return bool(marks.size and marks[0] == 0)
     time, failed = np.unique(failures, return_counts=True)
     exits = np.sort(np.where(upper < np.inf, upper, lower))
@@ -144,7 +144,7 @@ def regular_marks(time: Floats, failures: Floats) -> Floats:
 
 
 def hidden_step(marks: Floats) -> float | None:
-    """That of an even grid which the marks miss by their last digit, as days written as months do."""
+    """That of an even grid which the marks miss by their last digit, like days as months."""
     positive = marks[marks > 0]
     gaps = np.diff(positive, prepend=0)
     if gaps.size < 4:

@@ -33,7 +33,7 @@ class Terms:
         self._frame = frame = sample.covariates[self.variables]
         terms = [term for term in formula if str(term) != "1"]
         wrapped = (one for term in terms for one in term.factors if one.expr.startswith("C("))
-        self.categories = {name for name in frame if not _is_number(frame[name])}
+        self.categories = {name for name in self.variables if not _is_number(frame[name])}
         self.categories |= {name for name in map(whole_column, wrapped) if name}
         grammar.check_meaning(written, tree, self.categories)
         # Before the matrix is built, which so many categories could make too large for memory
@@ -173,7 +173,7 @@ def _is_number(column: "pd.Series[Any]") -> bool:
 
 
 def _as_in_sample(new: "pd.Series[Any]", own: "pd.Series[Any]") -> "pd.Series[Any]":
-    """A category goes by its text. Given a number for one, formulaic would copy it into each dummy."""
+    """A category goes by its text. formulaic would copy a number into each of its dummies."""
     if _is_number(own):
         if not _is_number(new):
             raise ValueError(f"covariates has text for {own.name!r}. Give a number, as in the fit.")

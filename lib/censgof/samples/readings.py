@@ -6,7 +6,6 @@ pair of answers is a reading. A record of exact times has just one.
 """
 
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
@@ -89,7 +88,7 @@ def _of_rounded_times(sample: Sample, written: Reading) -> list[Reading]:
     time, exact = record.time, record.exact
     counts = np.ones(time.size) if written.counts is None else written.counts
     failure_times, place = np.unique(time[exact], return_inverse=True)
-    marks = regular_marks(failure_times, np.bincount(place, counts[exact]))
+    marks = regular_marks(failure_times, np.bincount(place, counts[exact]).astype(np.float64))
     allowed = [way for way in ROUNDINGS if way != "up" or failure_times[0] > 0]
 
     readings = []
@@ -176,11 +175,14 @@ def _stopped(record: Record, limit: float) -> Record:
 
 
 def _cut(record: Record, end: float) -> Record:
-    return _censored(record, np.where(record.failed, record.lower, record.left_by) >= end, end)
+    reached = np.where(record.failed, record.lower, record.left_after)
+    return _censored(record, reached >= end * (1 - 1e-12), end)
 
 
 def _censored(record: Record, chosen: Flags, time: Floats | float) -> Record:
-    at = partial(np.where, chosen, time)
+    def at(times: Floats) -> Floats:
+        return np.where(chosen, time, times)
+
     upper = np.where(chosen, np.inf, record.upper)
     return Record(record.entry, at(record.lower), upper, at(record.left_after), at(record.left_by))
 

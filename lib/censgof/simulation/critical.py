@@ -67,6 +67,8 @@ def critical_values(
     arguments = {"family": family, "lifetime": lifetime, "n_samples": n_samples, **settings}
     checked = grid(arguments, is_calibrated=False)
     for setting in checked:
+        if len(setting.columns) != len(setting.tests):
+            raise ValueError("A list under one name has no critical value. Name each statistic.")
         if not is_null(setting):
             raise ValueError(
                 f"In the setting {setting.name} the lifetime does not follow the null hypothesis, "

@@ -117,7 +117,8 @@ def sample_size(
 
     search = _Search(setting, target, Runner(seed_from(rng), workers, scheduler))
     result = search.result(search.find(largest))
-    warn([result.message] if result.n is None else [])
+    if result.n is None:
+        warn(result.message)
     return result
 
 

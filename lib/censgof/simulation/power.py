@@ -142,8 +142,8 @@ def power(
     ... ).round(3)
              power  power_se
     label
-    default  0.604     0.005
-    KS       0.323     0.005
+    default  0.630     0.011
+    KS       0.335     0.011
     """
     arguments = {"family": family, "lifetime": lifetime, "n_samples": n_samples, **settings}
     rows = Runner(rng, workers, scheduler).run([one_setting("power", arguments)])

@@ -56,7 +56,7 @@ class Runner:
     def table(self, settings: Sequence[Setting]) -> pd.DataFrame:
         """One row for each setting, level and statistic."""
         seed, folder = seed_from(self.rng), self.path and self.path.with_name(".cells")
-        store = folder and Store(folder, (seed, self.summary))
+        store = None if folder is None else Store(folder, (seed, self.summary))
         jobs = [_Job(setting, store) for setting in settings]
         if store is not None and (unsaved := sum(job.store is None for job in jobs)):
             note(

@@ -88,8 +88,12 @@ def try_out(setting: Setting) -> None:
     """Solves for the censoring, and sees that samples can be drawn and tested."""
     if _is_by_blocks(setting):
         fitted_block(setting, setting.law, stream(0), max(1, min(8, 2000 // setting.n)))
-    else:
-        _one_by_one(setting, stream(0), stream(1), 1)
+        return
+    drawn, _ = fits(setting, setting.law, stream(0), 3)
+    if not any(one.estimate.leaves_a_test for one in drawn):
+        raise ValueError("No sample has anything left to test. Give it more cells of time.")
+    if setting.calibration not in ("auto", "limit"):
+        _measured(setting, drawn[0])
 
 
 def _is_by_blocks(setting: Setting) -> bool:
@@ -121,7 +125,7 @@ def _block(
 
     bootstrap = drawn(setting.law, samples)
     observed, fitted = bootstrap.observed(), bootstrap.samples
-    is_martingale = [test.function is MS.function for test in setting.columns]
+    is_martingale = np.array([test.function is MS.function for test in setting.columns])
     if setting.is_calibrated and (setting.params or setting.family.given) and any(is_martingale):
         guard = guard_pvalues(Model(setting.family), fitted.block.bounds, fitted.theta)
         observed[np.ix_(guard <= min(setting.levels), is_martingale)] = np.inf

@@ -118,7 +118,7 @@ class Statistic:
 
 @dataclass(frozen=True, kw_only=True)
 class Smallest(Statistic):
-    """In a study, one test: the smallest p-value of its members, calibrated on the same resamples."""
+    """In a study, one test: the smallest p-value of its members, calibrated."""
 
     members: tuple[Statistic, ...]
 

@@ -13,7 +13,7 @@ import pandas as pd
 from censgof.simulation.grid import naming
 from censgof.simulation.runner import Runner
 from censgof.simulation.setting import CALIBRATIONS, Setting
-from censgof.statistics import Choice, choose
+from censgof.statistics import Choice, choose_tests
 from censgof.studies import STUDIES
 from censgof.studies.published import changes, read_results
 from censgof.studies.study import Study, joined, printed_rows
@@ -88,7 +88,7 @@ def reproduce(
         size = count("n_samples", n_samples, 1, MAX_RESAMPLES)
     rows = printed_rows(_changed(printed, n, calibration, size))
 
-    added = () if statistics is None else choose(statistics)
+    added = () if statistics is None else choose_tests(statistics)
     is_as_printed = (n, calibration, size, seed) == (None, None, chosen.n_samples, chosen.seed)
     joins_stored = bool(added) and is_as_printed and chosen.path(DATA / "results").is_file()
     whole = [setting for row in rows for setting in joined(row, added, alone=False)]

@@ -82,7 +82,7 @@ def awkward_samples() -> dict[str, Sample]:
     return {
         "complete": censgof.example("insulating-fluid"),
         "censored": censgof.example("leukemia-remission"),
-        "tied": Sample([5, 2, 9, 2, 5, 3, 5, 9], [1, 1, 0, 1, 0, 0, 1, 1]),
+        "tied": Sample([5, 2, 9, 2, 5, 3, 5, 9], [1, 1, 0, 1, 0, 0, 1, 1], rounding="none"),
     }
 
 
