@@ -164,7 +164,7 @@ def test_hidden_rows_are_read_with_a_note():
 
 def test_serial_dates_are_dates():
     rows = [["start", "end", "event"], [45000, 45005, 1], [45010, 45018, 0], [45002, 45015, 1]]
-    assert units(xlsx(rows)) == THREE
+    assert units(xlsx(rows), start="start", end="end") == THREE
 
 
 @pytest.mark.parametrize(

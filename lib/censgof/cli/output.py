@@ -124,7 +124,12 @@ def details(
     for kind in found[best.fit.family]:
         table = pd.concat({name: own[kind] for name, own in found.items()}, names=["family"])
         heading = f"{_FORECASTS[kind]}, with 95% intervals that assume {assuming}."
-        yield heading, table.map("{:,.5g}".format).replace("nan", "–")
+        yield heading, table.map(_rounded)
+
+
+def _rounded(value: float) -> str:
+    """To five digits, and with no power of ten for a long life."""
+    return "–" if math.isnan(value) else f"{float(f'{value:.5g}'):,.9g}"
 
 
 def forecast_cautions(analysis: Analysis) -> list[str]:

@@ -183,6 +183,8 @@ def _probability(groups: Groups, level: float, size: int, seed: int, ax: Axes) -
 
     first = min(one.x.min(initial=groups.end) for one in points.values())
     last = max(one.x.max(initial=0) for one in points.values())
+    if band is not None:
+        first, last = min(first, band.low.min()), max(last, band.high.max())
     margin = max((last / first) ** 0.05, 1.001)
     end = groups.end if fit.terms or groups.is_extended else last
     time = np.geomspace(max(first / margin, groups.origin), end * margin, 200)

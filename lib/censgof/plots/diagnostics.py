@@ -144,7 +144,7 @@ def families(ax: Axes, groups: Sequence[Sequence[Group]]) -> None:
         name = None if k else observed.label
         ax.plot(observed.x, observed.y, color="black", linewidth=1, label=name, zorder=3)
         if label:
-            time = observed.x[0] + np.ptp(observed.x) * (k + 2) / (len(groups[0]) + 2)
+            time = observed.x[0] + np.ptp(observed.x) * (0.25 + 0.4 * k % 0.7)  # Staggered
             box = {"facecolor": "white", "edgecolor": GREY, "linewidth": 0.4, "pad": 1.5}
             share = np.interp(time, observed.x, np.nan_to_num(observed.y, nan=1))
             ax.text(time, share, label, bbox=box, ha="center", va="center", size="small", zorder=4)
@@ -168,7 +168,8 @@ def hazard(ax: Axes, groups: Sequence[Group], band: Band | None) -> None:
         ax.set_yscale("log", nonpositive="mask")
         ax.set_ylim(rates.min() / 3, rates.max() * 10)
     else:
-        ax.set_ylim(0, 1.9 * rates.max())  # Room for the legend
+        highest = rates.max() if band is None else min(np.nanmax(band.high), 3 * rates.max())
+        ax.set_ylim(0, 1.5 * max(highest, rates.max()))  # Room for the legend
         ax.ticklabel_format(axis="y", scilimits=(-3, 4), useMathText=True)
     ax.set(title="Hazard", ylabel="Failures per time at risk")
     _legend(ax, groups)
