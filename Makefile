@@ -37,6 +37,7 @@ QUICK_cuparic2021 := 20
 QUICK_pakyari2023 := 2000
 QUICK_pakyari2023_fair := 2000
 QUICK_bothma2022_tail := 500
+QUICK_cuparic2021_tails := 10
 QUICK_bothma2022_bootstrap := 6
 QUICK_bothma2020_bootstrap := 4
 PAPERS := $(shell sed -n 's/^QUICK_\([a-z][a-z0-9_]*\) := .*/\1/p' Makefile)
@@ -46,21 +47,24 @@ OURS := default_choice default_power default_level regression_power
 QUICK_02 := n_samples=2000 n_tests=100
 QUICK_03 := n_samples=1000 n_tests=150
 QUICK_04 := n_samples=1000 n_tests=50
-QUICK_05 := n_samples=1000 n_resamples=999
+QUICK_05 := n_samples=1000
 QUICK_06 := n_samples=400 n_resamples=1000
 QUICK_07 := n_moments=5000 n_samples=1000 n_tests=100
 QUICK_08 := n_samples=200
 QUICK_09 := n_weibull=2000 n_exponential=2000 n_other=999
 QUICK_10 := n_resamples=2000 n_survey=499
 QUICK_12 := n_tests=100 results=../build/results
-QUICK_13 := n_samples=400 n_tests=100 results=../build/results
-QUICK_14 := n_samples=100 n_resamples=999 study_samples=40
+QUICK_13 := n_samples=200 n_tests=100 n_resamples=999 results=../build/results
+QUICK_14 := n_samples=100 n_resamples=999 study_samples=100
 QUICK_15 := n_samples=50
 QUICK_16 := n_samples=800
 QUICK_18 := n_samples=30 n_resamples=999
 QUICK_19 := n_samples=20 n_resamples=199
 QUICK_21 := n_samples=30 n_resamples=199
 QUICK_22 := n_samples=1000 n_tests=100 n_resamples=999
+QUICK_23 := n_samples=200
+QUICK_24 := n_samples=200
+QUICK_25 := n_samples=40
 
 NOTEBOOKS := $(sort $(notdir $(wildcard notebooks/*.ipynb)))
 COMPUTE := notebooks/11_compute_study.ipynb
@@ -115,6 +119,7 @@ test-oldest: $(OLDEST)/installed ## Run the numerical tests on the oldest versio
 
 paper: $(PAPERS:%=full-%) ## Run the papers' studies and the notebooks at full size; refresh data/results/ and figures/ (SCHEDULER=address for Dask)
 	@$(MAKE) --no-print-directory -j$(JOBS) $(NOTEBOOKS:%=refresh-%)
+	cp build/efficiency.csv data/results/
 	@$(MAKE) --no-print-directory figures # Last, as its index lists the notebooks' pictures.
 
 validate: $(OURS:%=full-%) ## Run our own studies of level and power, into data/results/

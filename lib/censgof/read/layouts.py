@@ -12,7 +12,11 @@ from censgof.read.table import Bounds, Column
 from censgof.support.arrays import Floats
 
 _SERIAL_EPOCH, _SERIAL_NEVER = "1899-12-30", 2_958_465  # A spreadsheet's day 0, and 9999-12-31
-_WHAT = {"a failure": (FAILED, EXACT), "a left-censored unit": (LEFT,), "a censored unit": (CENSORED, RIGHT)}
+_WHAT = {
+    "a failure": (FAILED, EXACT),
+    "a left-censored unit": (LEFT,),
+    "a censored unit": (CENSORED, RIGHT),
+}
 
 
 class Layout:

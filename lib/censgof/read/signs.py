@@ -55,7 +55,9 @@ def is_curve(column: Column, time: Column) -> bool:
 def could_count(column: Column, time: Column, flag: Column | None) -> bool:
     """Whole numbers, which are mostly 1 or stand beside times that are tabulated."""
     values, times = column.values, time.values
-    if not (column.kind == "number" and (values == np.floor(values)).all() and could_be_time(column)):
+    if not (
+        column.kind == "number" and (values == np.floor(values)).all() and could_be_time(column)
+    ):
         return False
     rows = pd.DataFrame({"time": times, "flag": flag and flag.codes[time.table.glance]})
     if times.size < 5 or rows.duplicated().mean() > 0.1 or values.max() < 4:

@@ -77,7 +77,8 @@ class Bounds:
         if not self.interval.any():
             return self
         middle = self.middle
-        spread = middle.std(axis=1, keepdims=True, where=self.failed)
+        has_no_failure = ~self.failed.any(axis=1, keepdims=True)  # As a resample may have
+        spread = middle.std(axis=1, keepdims=True, where=self.failed | has_no_failure)
         narrow = self.upper - self.lower < _NARROW * spread
         lower, upper = (np.where(narrow, middle, bound) for bound in (self.lower, self.upper))
         return replace(self, lower=lower, upper=upper)

@@ -8,6 +8,7 @@ from itertools import product
 from typing import Any
 
 from censgof.simulation.setting import Setting
+from censgof.statistics import choose
 from censgof.studies.study import Study
 
 
@@ -118,6 +119,14 @@ def printed_tail_settings() -> Iterator[Setting]:
             yield replace(setting, tail="last", keys={**setting.keys, "tail": "last"})
 
 
+def equal_tails_settings() -> Iterator[Setting]:
+    """Q and QS with half of the level in each tail, as the IPCW paper's Remark 3.1 may mean."""
+    two_sided = [replace(one, rejects="equal tails") for one in choose(["Q", "QS"])]
+    for setting in ipcw_settings():
+        if any(test.label == "Q" for test in setting.tests):
+            yield replace(setting, statistics=two_sided)
+
+
 def _keys(n: int, alpha: float, lifetime: str, censoring: str, share: float) -> dict[str, Any]:
     return {
         "n": n,
@@ -153,6 +162,7 @@ RERUNS = (
         20_000,
         2022,
     ),
+    Study("cuparic2021_tails", "Q and QS, with equal tails", equal_tails_settings, 1_000, 2021),
     Study(
         "bothma2022_bootstrap",
         "Weibull tests, by the full bootstrap",

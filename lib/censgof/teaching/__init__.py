@@ -23,6 +23,7 @@ from censgof.teaching.lessons import (
     simulate,
     with_errors,
 )
+from censgof.teaching.limits import LargeSample
 from censgof.teaching.pictures import explore, show
 
 __all__ = [
@@ -35,6 +36,7 @@ __all__ = [
     "Flags",
     "Floats",
     "Ints",
+    "LargeSample",
     "Report",
     "awkward_samples",
     "check_answer",

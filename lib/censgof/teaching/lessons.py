@@ -71,11 +71,6 @@ def draw_times(
     return lifetimes, np.exp(log_times).reshape(shape)
 
 
-def _draw_samples(lifetime: str, n: int, share: float, rng: np.random.Generator) -> list[Sample]:
-    time, end = draw_times(lifetime, (_DRAWS, n), censored_share=share, rng=rng)
-    return [Sample(*row) for row in zip(np.minimum(time, end), time <= end, strict=True)]
-
-
 def published(name: str) -> pd.DataFrame:
     """A table of data/published, such as "cuparic2021_power". Printed p-values stay text.
 
@@ -98,7 +93,7 @@ def published(name: str) -> pd.DataFrame:
 
 
 class Contrast:
-    """A sample from the null and one from an alternative, with exponential censoring times.
+    """A sample from the null and one from an alternative, censored at random.
 
     Each is the middle one of 15 by MS(2), so that no seed pictures a fluke.
 
@@ -114,6 +109,8 @@ class Contrast:
         The expected share of censored units.
     seed : int
         The seed of the samples, and of their tests.
+    censoring : str
+        The law of the censoring times, as in `draw_times`.
 
     Examples
     --------
@@ -123,12 +120,23 @@ class Contrast:
     """
 
     def __init__(
-        self, family: str, null: str, alternative: str, *, n: int, censored_share: float, seed: int
+        self,
+        family: str,
+        null: str,
+        alternative: str,
+        *,
+        n: int,
+        censored_share: float,
+        seed: int,
+        censoring: str = "exponential",
     ) -> None:
         self.family, self.seed, rng = family, seed, np.random.default_rng(seed)
         self.samples: dict[str, Sample] = {}
         for role, lifetime in {"Null": null, "Alternative": alternative}.items():
-            drawn = _draw_samples(lifetime, n, censored_share, rng)
+            time, end = draw_times(
+                lifetime, (_DRAWS, n), censoring=censoring, censored_share=censored_share, rng=rng
+            )
+            drawn = [Sample(*row) for row in zip(np.minimum(time, end), time <= end, strict=True)]
             drawn.sort(key=lambda sample: fit(sample, family).statistics("MS(2)").iloc[0])
             self.samples[f"{role}, {lifetime}"] = drawn[_DRAWS // 2]
 
