@@ -86,7 +86,7 @@ FIGURES := $(if $(WIDTH)$(FONT)$(FORMAT),build/journal,$(if $(GREY),build/greysc
 
 .DELETE_ON_ERROR:
 .PHONY: all quick quick-studies setup test lint test-library test-numerical test-browser \
-	test-oldest paper validate table figures book pdf student analyse lab bench pins clean help
+	test-oldest paper validate table figures book pdf slides student analyse lab bench pins clean help
 
 all: $(READY) ## Run the papers' studies and every notebook at a quick size, into build/
 	@$(MAKE) --no-print-directory -j$(JOBS) quick
@@ -111,7 +111,7 @@ test-library: $(READY) $(STAMPS)/extra-test ## Run the library's tests alone
 test-numerical: $(READY) $(STAMPS)/extra-test ## Run the tests of the statistics, fits and p-values alone
 	TQDM_DISABLE=1 $(BIN)/python $(NUMERICAL_TESTS)
 
-test-browser: book $(READY) $(STAMPS)/extra-test ## Test the book, the PDF and the report in Chromium
+test-browser: slides $(READY) $(STAMPS)/extra-test ## Test the book, the PDF, the slides and the report in Chromium
 	TQDM_DISABLE=1 $(BIN)/pytest -q -rs -n $(JOBS) --dist loadgroup $(BROWSER_TESTS)
 
 test-oldest: $(OLDEST)/installed ## Run the numerical tests on the oldest versions declared (PYTHON must be 3.11)
@@ -124,6 +124,7 @@ paper: $(PAPERS:%=full-%) ## Run the papers' studies and the notebooks at full s
 
 validate: $(OURS:%=full-%) ## Run our own studies of level and power, into data/results/
 	$(BIN)/python tools/random_records.py data/results
+	$(BIN)/python tools/interval_coverage.py data/results
 
 table: $(READY) ## One table, into build/tables/ or OUT: make table PAPER=bothma2022 TABLE=7 [N=30] [SEED, CALIBRATION, STATISTICS, SAMPLES]
 	@$(BIN)/python tools/table.py
@@ -136,6 +137,9 @@ book: $(STAMPS)/extra-book ## Build the course as a book: build/book/index.html
 
 pdf: book ## Print the whole book to build/censgof.pdf (needs Chromium or Chrome)
 	$(BIN)/python tools/pdf.py
+
+slides: book ## Cut the book into a deck for each of seven lectures: build/slides/
+	$(BIN)/python tools/slides.py
 
 student: $(STAMPS)/installed ## Copy the course without its solutions into build/student/
 	$(BIN)/python tools/student.py

@@ -9,7 +9,7 @@ os.environ["TQDM_DISABLE"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # Before 
 
 import llvmlite.binding
 
-from benchmarks.designs import against_fitters, by_design, whole_months
+from benchmarks.designs import against_fitters, by_design, survival_curve, whole_months
 from benchmarks.peers import against_peers
 from benchmarks.regression import regression
 from benchmarks.scaling import by_resamples, by_rows
@@ -19,7 +19,7 @@ from censgof import Caution
 from censgof.support.process import running
 
 USUAL = [against_peers, against_fitters]
-USUAL += [by_family, regression, by_stage, whole_months]
+USUAL += [by_family, regression, by_stage, whole_months, survival_curve]
 USUAL += [by_design, by_rows, by_resamples, start_up]
 TABLES = {table.__name__: table for table in USUAL}
 

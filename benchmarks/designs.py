@@ -73,8 +73,24 @@ def whole_months() -> pd.DataFrame:
     """Milliseconds for the default test of 100,000 times"""
     time, event = columns(100_000)[:2]
     months = 36 * time
-    exact = _test(partial(censgof.Sample, months, event))
-    rounded = _test(partial(censgof.Sample, np.ceil(months), event, resolution=1, rounding="up"))
-    np.testing.assert_allclose(*(list(one().fit.params.values()) for one in (exact, rounded)), 2e-3)
-    fine, coarse = 1e3 * seconds(exact, rounded, rounds=15)
-    return pd.DataFrame({"exact": fine, "in months": coarse, "ratio": coarse / fine}, ["weibull"])
+    tests = {
+        "exact": _test(partial(censgof.Sample, months, event)),
+        "whole months": _test(partial(censgof.Sample, np.ceil(months), event)),
+        "whole days": _test(partial(censgof.Sample, np.ceil(30 * months) / 30, event)),
+    }
+    exact, *tied = (list(test().fit.params.values()) for test in tests.values())
+    np.testing.assert_allclose(tied, [exact, exact], 5e-3)
+    taken = pd.Series(1e3 * seconds(*tests.values(), rounds=9), list(tests))
+    return pd.DataFrame({"time": taken, "ratio": taken / taken["exact"]})
+
+
+def survival_curve() -> pd.DataFrame:
+    """Milliseconds for the breast-cancer regression: its test, and 100 times with intervals"""
+    women = censgof.example("breast-cancer", covariates=True)
+    test = _test(lambda: women)
+    times, woman = np.linspace(30, 2500, 100), women.covariates.head(1)
+    tested, drawn = seconds(
+        test, lambda: censgof.fit(women, "weibull").survival(times, woman), rounds=5
+    )
+    row = {"test": 1e3 * tested, "curve": 1e3 * drawn, "ratio": drawn / tested}
+    return pd.DataFrame(row, [test().calibration])

@@ -8,6 +8,7 @@ import pandas as pd
 import censgof
 from benchmarks.timing import REMISSION, TEN, Work, bootstrap, seconds
 from censgof.families import FAMILIES
+from censgof.inference.measures import _plain
 from censgof.samples.blocks import rows_per_block, sort
 from censgof.statistics import choose
 from censgof.statistics.statistic import evaluate
@@ -17,7 +18,7 @@ from censgof.support.streams import stream
 def by_stage() -> pd.DataFrame:
     """Microseconds a Weibull resample of the remission data"""
     fit, rng = censgof.fit(REMISSION, "weibull"), stream(1)
-    model, observed = fit.estimate.null_model(REMISSION, "none")
+    model, observed = _plain(fit.estimate, "none")
     rows = np.zeros(rows_per_block(REMISSION.n), np.int64)
     draw, start = partial(model.sampler(observed), rng), observed.theta[rows]
     fitted, shape = model.draw_fitted(draw, rows, observed.theta), (rows.size, REMISSION.n)
@@ -45,12 +46,16 @@ def by_family() -> pd.DataFrame:
     """Microseconds a resample of the remission data, default test, and their ratios"""
     samples = {"exact": REMISSION} | {
         f"{days}-day cells": censgof.Sample(
-            np.ceil(REMISSION.time / days) * days, REMISSION.event, resolution=days, rounding="up"
+            np.ceil(REMISSION.time / days) * days,
+            REMISSION.event,
+            resolution=days,
+            rounding="up",
+            withdrawal="end",
         )
         for days in (1, 14)
     }
-    runs = [bootstrap(sample, family, 10_000) for family in FAMILIES for sample in samples.values()]
-    time = seconds(*runs, rounds=15).reshape(len(FAMILIES), -1) / 10_000 * 1e6
+    runs = [bootstrap(sample, family, 2_000) for family in FAMILIES for sample in samples.values()]
+    time = seconds(*runs, rounds=5).reshape(len(FAMILIES), -1) / 2_000 * 1e6
     table = pd.DataFrame(time, list(FAMILIES), list(samples))
     table["exact / Weibull"] = table["exact"] / table.loc["weibull", "exact"]
     for name in list(samples)[1:]:

@@ -12,12 +12,13 @@ from pathlib import Path
 import nbconvert
 import nbformat
 import papermill
+from bs4 import BeautifulSoup
 from run_notebook import run
 
 from censgof.cli import exit_status
-from censgof.cli.commands import check_writable
 from censgof.cli.analysis import Analysis
 from censgof.cli.arguments import as_path, parse_analysis
+from censgof.cli.commands import check_writable
 from censgof.support.files import write_atomically
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -55,6 +56,13 @@ nav {{ margin-top: 2rem; padding: 0.1rem 1rem; background: #f4f4f4; }}
   h1 {{ margin: 0; font-size: 1.4rem; }}
   h2 {{ margin: 1rem 0 0; font-size: 1.15rem; }}
   p, ul, h3, blockquote, pre {{ margin: 0.5rem 0; }}
+  /* A table's rows become blocks, in which each number has its heading beside it. */
+  thead {{ display: none; }}
+  table, tbody, tr {{ display: block; }}
+  tr {{ padding: 0.3rem 0; border-bottom: 1px solid #888; }}
+  th, td {{ border: 0; padding: 0 0.3rem 0 0; }}
+  td {{ display: flex; justify-content: space-between; gap: 1rem; }}
+  td::before {{ content: attr(data-heading); text-align: left; }}
 }}
 @media screen and (prefers-color-scheme: dark) {{
   body {{ color: #ddd; background: #16191d; }}
@@ -117,7 +125,18 @@ def body(path: Path) -> str:
     exporter = nbconvert.HTMLExporter(
         template_name="basic", exclude_input=True, exclude_output_prompt=True
     )
-    return with_contents(exporter.from_notebook_node(notebook)[0])
+    return with_contents(with_headings(exporter.from_notebook_node(notebook)[0]))
+
+
+def with_headings(page: str) -> str:
+    """Each cell of a table gets its column's heading, which a phone shows beside it."""
+    soup = BeautifulSoup(page, "html.parser")
+    for table in soup.select("table"):
+        headings = [cell.get_text() for cell in table.select("thead tr:first-child th")]
+        for row in table.select("tbody tr"):
+            for cell, heading in zip(row.select("td")[::-1], headings[::-1], strict=False):
+                cell["data-heading"] = heading
+    return str(soup)
 
 
 def with_contents(page: str) -> str:

@@ -14,9 +14,9 @@ from html.parser import HTMLParser
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
-from book_chapters import adapt_notebooks
+from book_chapters import adapt_notebooks, defining_sections
 from book_heatmaps import write_heatmaps
-from book_reference import write_reference
+from book_reference import link_names, write_reference
 from links import linked_paths
 from student import write_edition
 
@@ -93,15 +93,19 @@ def stage(root: Path, source: Path, html: Path) -> None:
         if path.suffix == ".md" and path not in pages:  # Linked to, but not in the contents.
             target.write_bytes(b"---\norphan: true\n---\n" + path.read_bytes())
     (source / "index.md").write_text(front_page(contents["introduction"], parts), encoding="utf-8")
-    adapt_notebooks(source / "notebooks", html / "pictures")
+    search = contents.get("search", {})
+    terms = search.get("terms", {})
+    if "statistics" in search:
+        terms |= defining_sections(root / search["statistics"])
+    adapt_notebooks(source / "notebooks", html / "pictures", terms)
     write_downloads(root, html / "downloads")
 
     generated = {}  # The new pages under each page that introduces them
     if reference := contents.get("reference"):
         generated[reference["under"]] = write_reference(reference["modules"], source)
+        link_names(source / reference["under"], reference["modules"][0])
     if heatmaps := contents.get("heatmaps"):
-        results = root / "data" / "results"
-        generated[heatmaps["under"]] = write_heatmaps(results, source, html / "pictures")
+        generated[heatmaps["under"]] = write_heatmaps(root, source, html / "pictures")
     for parent, children in generated.items():
         with (source / parent).open("a", encoding="utf-8") as page:
             page.write(toctree([f"/{child}" for child in children]))

@@ -13,6 +13,7 @@ from nbformat.v4 import new_markdown_cell
 from student import has_tag, title
 
 _TAG = re.compile(r"\\tag\{(\d+\.\d+)\}")
+_STATISTIC = re.compile(r"^\| `([^`]+)` .*\]\(\.\./notebooks/([^)]+)\) \|$", re.MULTILINE)
 _CITATION_OR_MATHEMATICS = re.compile(
     rf"{CODE}|(?P<display>\$\$.*?\$\$)|\$[^$]*\$|(?<![\w`\]])\((?P<cited>\d+\.\d+)\)", re.DOTALL
 )
@@ -71,20 +72,41 @@ def extract_pictures(name: str, cells: list[NotebookNode], folder: Path) -> None
         output.data = {"text/html": markup}
 
 
-def index_statistics(cells: list[NotebookNode]) -> None:
-    """Let a search for a statistic's label lead to the section that checks its formula."""
-    entries: dict[str, int] = {}  # The place of the section, for each label
-    section = 0
-    for place, cell in enumerate(cells):
-        if cell.cell_type == "markdown" and cell.source.startswith("#"):
-            section = place
-        for output in cell.get("outputs", []):
-            for check in output.get("metadata", {}).get("censgof_checks", []):
-                entries.setdefault(check["statistic"], section)
-                entries.setdefault(check["statistic"].partition("(")[0], section)
-    for label, place in entries.items():
-        heading, _, text = cells[place].source.partition("\n")
-        cells[place].source = f"{heading}\n\n```{{index}} ! {label}\n```\n{text}"
+def slug(heading: str) -> str:
+    """A heading's anchor, as a Git host and MyST make it."""
+    return re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-")
+
+
+def defining_sections(page: Path) -> dict[str, str]:
+    """For each label in the table of statistics, the address of the section that defines it."""
+    homes = {}
+    for label, address in _STATISTIC.findall(page.read_text(encoding="utf-8")):
+        homes |= dict.fromkeys([label, label.partition("(")[0]], address)
+    return homes
+
+
+def index_terms(name: str, cells: list[NotebookNode], homes: dict[str, str]) -> None:
+    """Let a search for a term lead to its home, which is a notebook or one of its headings."""
+
+    def indexed(heading: re.Match[str]) -> str:
+        address = name if heading[1] == "#" else f"{name}#{slug(heading[2])}"
+        entries = [f"```{{index}} ! {term}\n```\n" for term in homes if homes[term] == address]
+        return "".join([*entries, heading[0]])
+
+    for cell in cells:
+        if cell.cell_type == "markdown":
+            cell.source = re.sub(r"^(#+) (.*)", indexed, cell.source, flags=re.MULTILINE)
+
+
+def with_mathematics(caption: str) -> str:
+    """Sphinx typesets only what is marked as mathematics."""
+    return re.sub(r"\$(.+?)\$", r'<span class="math">\\(\1\\)</span>', caption)
+
+
+def typeset_captions(cells: list[NotebookNode]) -> None:
+    for output in (output for cell in cells for output in cell.get("outputs", [])):
+        if output.get("data", {}).get("text/html", "").startswith('<p class="caption">'):
+            output.data["text/html"] = with_mathematics(output.data["text/html"])
 
 
 def downloads(name: str, has_solutions: bool) -> str:
@@ -96,7 +118,7 @@ def downloads(name: str, has_solutions: bool) -> str:
     return f'<p class="downloads">Download: {" · ".join(anchors)}</p>'
 
 
-def adapt_notebooks(folder: Path, pictures: Path) -> None:
+def adapt_notebooks(folder: Path, pictures: Path, terms: dict[str, str]) -> None:
     notebooks = {path: nbformat.read(path, as_version=4) for path in folder.glob("*.ipynb")}
     prose = [
         (path.stem, cell)
@@ -111,7 +133,8 @@ def adapt_notebooks(folder: Path, pictures: Path) -> None:
         offer = downloads(path.name, any(has_tag(cell, "solution") for cell in notebook.cells))
         _, _, opening = notebook.cells[0].source.partition("\n")
         notebook.cells[0].source = f"# {title(path.name, notebook)}\n\n{offer}\n\n{opening}"
-        index_statistics(notebook.cells)
+        index_terms(path.name, notebook.cells, terms)
+        typeset_captions(notebook.cells)
         cells = [cell for cell in notebook.cells if not has_tag(cell, "check")]
         extract_pictures(path.stem, cells, pictures)
         notebook.cells = fold_solutions(cells)

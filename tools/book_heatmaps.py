@@ -1,12 +1,14 @@
 """The book's pages of whole heatmaps: every power table of the four papers, from data/results/."""
 
+import html
+import shutil
 from pathlib import Path
 
 import pandas as pd
-from book_chapters import picture
+from book_chapters import picture, with_mathematics
 
 from censgof import save
-from censgof.teaching.replication import PAPERS, power_tables, read_results
+from censgof.teaching.replication import PAPERS, difference_tables, power_tables, read_results
 
 INTRODUCTION = """\
 These are our results for the paper's power tables, in percent.
@@ -40,16 +42,25 @@ def alt_text(cells: pd.DataFrame) -> str:
     return text
 
 
-def write_heatmaps(results: Path, source: Path, pictures: Path) -> list[str]:
+def write_heatmaps(root: Path, source: Path, pictures: Path) -> list[str]:
     """Write a page for each paper, and return their names. SVG stays sharp when it is enlarged."""
     (source / "heatmaps").mkdir()
+    results = root / "data" / "results"
     for study, paper in PAPERS.items():
         numbers = results / f"{study}_power.csv"
         (pictures / numbers.name).write_bytes(numbers.read_bytes())
         blocks = [f"# Heatmaps for {paper.source}", INTRODUCTION.format(study=study)]
-        for number, table in power_tables(study, read_results(study, results)).items():
-            file = save(table.heatmap(), pictures / f"{table.name}.svg")
+        ours = read_results(study, results)
+        differences = difference_tables(study, ours)
+        for number, table in power_tables(study, ours).items():
+            figure = table.heatmap()
+            file = save(figure, pictures / f"{table.name}.svg")
+            gaps = Path(shutil.copy(root / "figures" / f"{differences[number].name}.pdf", pictures))
+            link = f'<a href="../pictures/{gaps.name}">Its differences from print (PDF)</a>.'
+            caption = (
+                f'<p class="caption">{with_mathematics(html.escape(figure.caption))} {link}</p>'
+            )
             image = picture(f"../pictures/{file.name}", alt_text(table.cells))
-            blocks += [f"## Table {number}{settings(table.cells)}", f"<p>{image}</p>"]
+            blocks += [f"## Table {number}{settings(table.cells)}", f"<p>{image}</p>", caption]
         (source / "heatmaps" / f"{study}.md").write_text("\n\n".join(blocks), encoding="utf-8")
     return [f"heatmaps/{study}" for study in PAPERS]

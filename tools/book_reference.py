@@ -1,6 +1,7 @@
 """The book's Python reference: pages that have Sphinx's autodoc copy out the docstrings."""
 
 import inspect
+import re
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -64,6 +65,14 @@ def results_page(module: ModuleType, classes: list[type]) -> str:
     for one in classes:  # The empty brackets hide the constructor, which is not public.
         text += entry(one.__name__, f"autoclass:: {one.__module__}.{one.__name__}()")
     return text
+
+
+def link_names(page: Path, module: str) -> None:
+    """Turn each mention of one of the module's names into a link to its entry."""
+    names = "|".join(public_objects(import_module(module)))
+    link = rf'<a href="../reference/{module}.html#{module}.\1">\g<0></a>'
+    text = re.sub(rf"`({names})\b[^`]*`(?!\])", link, page.read_text(encoding="utf-8"))
+    page.write_text(text, encoding="utf-8")
 
 
 def write_reference(modules: list[str], source: Path) -> list[str]:

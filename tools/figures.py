@@ -205,7 +205,7 @@ def section(study: str, results: pd.DataFrame, paths: list[Path], order: Order) 
     ]
     lines += [[item, *rows[item]] for item in items]
     if study in PAPERS:
-        stem = f"{study}_against_print"
+        (stem,) = {path.stem for path in paths if path.stem.endswith("_against_print")}
         picture, shows, _, comparison = row("Ours against printed", stem, compared(stem, "all"))
         lines.append(["All", picture, shows, "", comparison])
 

@@ -1,8 +1,10 @@
 """Sphinx's settings for the book. tools/book.py runs it."""
 
 import re
+import unicodedata
 
 from sphinx.application import Sphinx
+from sphinx.search.en import SearchEnglish
 
 project = html_title = "Goodness of fit for censored lifetimes"
 author = "The censgof developers"
@@ -19,7 +21,7 @@ autodoc_typehints = "none"  # The docstrings give the types in words.
 autodoc_preserve_defaults = True
 add_module_names = False
 suppress_warnings = ["ref.python"]  # Of two classes named Sample, a link takes the first.
-default_role = "code"  # As in Markdown, `name` is code.
+default_role = "py:obj"  # As in Markdown `name` is code, and a link if it has an entry.
 napoleon_use_ivar = True  # An attribute may then be both listed and a property.
 napoleon_use_rtype = False
 toc_object_entries = False  # Each name has a heading already.
@@ -51,6 +53,15 @@ def keep_bars(app: Sphinx, what: str, *arguments: list[str]) -> None:
     lines[:] = pattern.sub(lambda found: found[1] or r"\|", "\n".join(lines)).split("\n")
 
 
+class SearchWithoutAccents(SearchEnglish):
+    """A word with accents is found with them and without."""
+
+    def split(self, input: str) -> list[str]:
+        plain = "".join(filter(str.isascii, unicodedata.normalize("NFKD", input)))
+        return list({*super().split(input), *super().split(plain)})
+
+
 def setup(app: Sphinx) -> None:
+    app.add_search_language(SearchWithoutAccents)
     app.connect("autodoc-process-docstring", keep_colon, priority=400)  # Before Napoleon
     app.connect("autodoc-process-docstring", keep_bars, priority=400)

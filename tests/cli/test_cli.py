@@ -24,7 +24,7 @@ from censgof.cli import main
 from censgof.cli.analysis import MOST_PLOTS, Analysis
 from censgof.cli.arguments import command_parser, parse_analysis
 from censgof.cli.source import read_samples
-from censgof.studies import STUDIES
+from censgof.studies import STORED, STUDIES
 
 ROOT = Path(__file__).parents[2]
 INPUTS = ROOT / "tests" / "data" / "inputs"
@@ -292,7 +292,10 @@ def test_the_manual_has_every_option_and_its_example_is_current(run, capsys):
 def test_reproduce_writes_the_librarys_table_and_grey_heatmaps(run, monkeypatch):
     study = STUDIES["pakyari2023"]  # Cut to one table, because drawing takes seconds a figure.
     cells = [cell for cell in study.settings() if cell.keys["table"] == 2]
-    monkeypatch.setitem(STUDIES, study.name, replace(study, settings=lambda: cells, n_samples=50))
+    for studies in (STUDIES, STORED):
+        monkeypatch.setitem(
+            studies, study.name, replace(study, settings=lambda: cells, n_samples=50)
+        )
     out, err = run("reproduce pakyari2023 --seed 5 --greyscale --out 'my results'")
     assert "50 samples a setting, seed 5" in err
     assert "points of print" in err
@@ -387,7 +390,7 @@ def test_forecasts_are_the_librarys(run, record):
 
 
 def test_a_general_sentence_stands_once_and_groups_end_in_one_table(run):
-    save_groups("ABCD", size=8)
+    save_groups(list("ABCD"), size=8)
     out = run(f"test arms.csv --by arm {QUICK}")[0]
     text = " ".join(out.split())
     assert text.count("does not show that a model is right") == text.count("fewer than 10") == 1

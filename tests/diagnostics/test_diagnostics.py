@@ -231,7 +231,7 @@ def test_every_design_has_paper_with_a_grid_and_a_caption(name):
 def test_late_entrants_are_compared_from_one_age_and_no_group_is_left_out():
     rng, group = np.random.default_rng(1), np.arange(300) % 3
     entry = np.where(group == 1, 1.0, 0.2) + rng.random(300)
-    life = entry + rng.exponential(np.where(group == 2, 1e3, 2) * 1.0)
+    life = entry + rng.exponential(np.where(group == 2, 1e9, 2.0))
     sample = censgof.Sample(
         np.minimum(life, 4), life < 4, entry=entry, covariates={"x": group * 1.0}
     )

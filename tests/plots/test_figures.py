@@ -118,7 +118,7 @@ def test_a_design_is_written_in_words():
 def test_a_doubtful_calibration_is_marked():
     table = tidy().assign(caution="")
     table.loc[6, "caution"] = "Warp speed is off."
-    assert r"\rlap{$^{\ddagger}$}" in latex(table) and "cannot be trusted" in latex(table)
+    assert r"\rlap{$^{\ddagger}$}" in latex(table) and "far from the full bootstrap" in latex(table)
 
 
 def test_settings_go_where_they_are_sent_and_none_is_averaged():

@@ -1,10 +1,12 @@
 """Promises about the project as a whole."""
 
 import ast
+import importlib
 import json
 import os
 import re
 import runpy
+import shlex
 import subprocess
 import sys
 import tomllib
@@ -15,6 +17,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
+from censgof.cli.arguments import command_parser
 from censgof.studies import STUDIES
 
 ROOT = Path(__file__).parents[2]
@@ -161,6 +164,20 @@ def test_printed_text_is_stored_whole(tmp_path):
     run = python(ROOT / "tools" / "run_notebook.py", path, path)
     assert run.returncode == 0, run.stderr
     assert [output["text"] for output in cells(path)[0]["outputs"]] == [["1\n", "2\n"]]
+
+
+def test_the_study_of_coverage_runs(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "tools")
+    table = importlib.import_module("interval_coverage").coverage("exponential", (5, 20), 20)
+    assert table["percent"].between(75, 100).tolist() == [True] * 4
+
+
+def test_each_command_for_the_papers_authors_is_valid():
+    report = (ROOT / "notebooks" / "13_replication_report.ipynb").read_text(encoding="utf-8")
+    commands = re.findall(r"`censgof (.*?)`", report)
+    assert len(commands) > 15
+    for command in commands:
+        assert command_parser().parse_args(shlex.split(command))
 
 
 def test_a_misspelt_parameter_fails_the_run(tmp_path):

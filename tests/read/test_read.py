@@ -135,8 +135,6 @@ def test_doubtful_flags_need_an_option(flag, options):
     assert units(read(flagged(*flag), **options)) == THREE
 
 
-
-
 def test_the_censored_units_are_not_all_left_out():
     with pytest.raises(ValueError, match=r"Row 3, column 'ttf'.*every censored unit"):
         read(file("ttf,status / 5,failed / ,running / 13,failed / ,running"))
@@ -186,7 +184,11 @@ def test_layouts(rows):
             "Add --entry",
             {"start": "start", "end": "stop"},
         ),
-        ("time,time2,event / 5,6,1 / 8,9,0 / 13,14,1", "--lower and --upper", {"ignore": ["time2"]}),
+        (
+            "time,time2,event / 5,6,1 / 8,9,0 / 13,14,1",
+            "--lower and --upper",
+            {"ignore": ["time2"]},
+        ),
         (
             "PARAMCD,AVAL,CNSR / OS,5,0 / PFS,2,0 / OS,8,1 / OS,13,0",
             "stack several endpoints",
@@ -202,7 +204,11 @@ def test_layouts(rows):
             "Where is the lifetime",
             {"time": "os_months", "event": "os_status"},
         ),
-        ("time,dead,relapse / 5,1,0 / 8,0,1 / 13,1,1", "among 'dead', 'relapse'", {"event": "dead"}),
+        (
+            "time,dead,relapse / 5,1,0 / 8,0,1 / 13,1,1",
+            "among 'dead', 'relapse'",
+            {"event": "dead"},
+        ),
         ("time,event,number / 5,1,1 / 8,0,1 / 13,1,1", "`--count number`", {"count": "number"}),
         ("5 1 / 8 0 / 13 1", "among '2'", {"event": 2}),
         ("5,F / 8,S / 13,F", "among '2'", {"event": 2}),

@@ -185,7 +185,7 @@ def test_encoding_option():
     content = "время;отказ\n5;да\n8;нет".encode("cp1251")
     options = {"time": "Время", "event": "отказ", "failure": "да"}
     assert read(io.BytesIO(content), encoding="cp1251", **options).event.tolist() == [True, False]
-    with pytest.raises(ValueError, match="not in the encoding utf-8"):
+    with pytest.raises(ValueError, match="is no text in utf-8"):
         read(io.BytesIO(content), encoding="utf-8")
 
 
@@ -224,7 +224,7 @@ def test_workbook_cells_keep_their_types():
 
 def test_several_sheets_need_the_option():
     sheets = {"A": [["time"], [5]], "B": [[], ["time"], [8]], "C": [[], ["time"], [-1]]}
-    with pytest.raises(ValueError, match="'A', 'B', 'C'. Name one with --sheet"):
+    with pytest.raises(ValueError, match=r"'A', 'B', 'C'\. Name one with --sheet"):
         read(workbook(**sheets))
     assert [read(workbook(**sheets), sheet=name).time[0] for name in ("b", 2)] == [8, 5]
     with pytest.raises(ValueError, match="Row 3, column 'time'"):

@@ -152,6 +152,7 @@ def test_bad_covariates(covariates, message):
         censgof.fit(Sample([1, 2, 3, 4, 5], [1, 1, 1, 1, 0], covariates=covariates), "weibull")
 
 
+@pytest.mark.filterwarnings("ignore:Left out")
 @settings(max_examples=300, derandomize=True, deadline=None, database=None)
 @given(
     st.lists(st.tuples(st.integers(0, 8), st.booleans()), min_size=1, max_size=6),

@@ -153,7 +153,7 @@ def test_power_is_that_of_the_bootstrap_where_warp_speed_fails():
 
 @pytest.mark.parametrize("calibration", ["bootstrap", "warp", "auto"])
 def test_a_list_under_one_name_is_one_calibrated_test(calibration):
-    """Twice the same statistic is no more than it alone, and three different ones hold the level."""
+    """Twice the same statistic is no more than it alone, and three others hold the level."""
     twins = [censgof.Statistic(total, name) for name in "AB"]
     tests = {"alone": total, "twins": twins, "three": ["KS", "CO", "B(1)"]}
     size = 150 if calibration == "auto" else 1500

@@ -130,7 +130,7 @@ def test_a_summary_is_a_mean_and_says_so():
 def test_export_returns_what_it_wrote(tmp_path):
     results = as_results("bothma2022", "table == 2 and lifetime == 'LN(1)'")
     paths = export_study("bothma2022", results, tmp_path, formats=["svg"], width=84)
-    names = ["table2.svg", "table2.tex", "table2_difference.svg"]
+    names = ["table2.svg", "table2.tex", "table2_difference.svg", "table2_against_print.svg"]
     names = sorted(names + [name.replace("svg", "txt") for name in names if "svg" in name])
     assert sorted(paths) == sorted(tmp_path.iterdir())
     assert sorted(paths) == [tmp_path / f"bothma2022_{name}" for name in names]
@@ -144,6 +144,7 @@ def test_the_committed_index_lists_every_file_and_a_png_only_where_a_page_shows_
     pages = "".join(
         page.read_text("utf-8") for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
     )
+    links += [f"{Path(link).stem}.txt" for link in links if re.match(r"\d.*pdf", link)]
     assert files == set(links) | set(re.findall(r"figures/(\w+\.png)", pages))
 
 
@@ -160,7 +161,7 @@ def test_the_tool_obeys_its_options_repeats_itself_and_lists_its_files(tmp_path)
     for name in "12":
         done = run_tool(tmp_path, tmp_path / name, PYTHONHASHSEED=name, WIDTH="127", FORMAT="svg")
         assert done.returncode == 0, done.stderr
-        runs.append({path.name: path.read_bytes() for path in (tmp_path / name).iterdir()})
+        runs.append({path.name: path.read_bytes() for path in (tmp_path / name).glob("*.*")})
     assert runs[0] == runs[1]
     links = set(re.findall(r"\]\((.*?)\)", runs[0].pop("README.md").decode()))
     assert {link for link in links if "/" not in link} == set(runs[0])

@@ -47,7 +47,7 @@ def results():
         yield name, getattr(elementary, name)(x)
     for design, sample in samples().items():
         calibration = "limit" if design in ("late", "intervals") else "bootstrap"
-        options = {"n_resamples": 3} if calibration == "bootstrap" else {}
+        options = {"n_resamples": 19} if calibration == "bootstrap" else {}
         for family in USUAL:
             result = censgof.goodness_of_fit(
                 sample, family, calibration=calibration, rng=1, **options

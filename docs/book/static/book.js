@@ -48,11 +48,45 @@ function fitBoxes() {
   });
 }
 
+// A picture that opened alone would shrink to a phone's screen. In a dialog it scrolls instead.
+function enlarge(link) {
+  const dialog = document.createElement("dialog");
+  dialog.className = "enlarged";
+  dialog.innerHTML = "<button>Close</button>";
+  dialog.append(link.querySelector("img").cloneNode());
+  dialog.addEventListener("click", () => dialog.close());
+  dialog.addEventListener("close", () => dialog.remove());
+  document.body.append(dialog);
+  dialog.showModal();
+}
+
+addEventListener("click", (event) => {
+  const link = event.target.closest("a");
+  link?.closest("dialog")?.close(); // On a phone the contents lie over the page.
+  if (link?.matches(".picture")) {
+    event.preventDefault();
+    enlarge(link);
+  }
+});
+
+// Paper is white, whichever theme the screen has.
+const root = document.documentElement;
+let screenTheme;
+function onPaper(isPrinting) {
+  if (isPrinting) screenTheme ??= root.dataset.theme;
+  root.dataset.theme = isPrinting ? "light" : (screenTheme ?? root.dataset.theme);
+  if (!isPrinting) screenTheme = undefined;
+}
+addEventListener("beforeprint", () => onPaper(true));
+addEventListener("afterprint", () => onPaper(false));
+
 addEventListener("load", async () => {
   markBoxes();
   await window.MathJax?.startup?.promise;
   await document.fonts.ready;
   fitBoxes();
+  // Typesetting has moved the section that a link asked for.
+  document.querySelector(":target")?.scrollIntoView({ behavior: "instant" });
   let pending; // Many solutions may open at once.
   const refit = () => {
     cancelAnimationFrame(pending);
@@ -65,5 +99,5 @@ addEventListener("load", async () => {
     if (article?.clientWidth !== width && !matchMedia("print").matches) refit();
     width = article?.clientWidth;
   }).observe(article ?? document.body);
-  document.documentElement.dataset.fitted = "";
+  root.dataset.fitted = "";
 });

@@ -239,6 +239,6 @@ def _across(cells: pd.DataFrame, settings: list[str], panels: list[str]) -> list
                 for _, own in cells.groupby(panels or np.zeros(len(cells)))
             ]
         )
-        if shapes[:, 1].max() <= _SUMMARY_COLUMNS and len(cells) > 0.7 * shapes.prod(axis=1).sum():
+        if shapes[:, 1].max() <= _SUMMARY_COLUMNS and len(cells) > 0.9 * shapes.prod(axis=1).sum():
             across.append(name)
     return across

@@ -232,7 +232,7 @@ class Roles(dict[str, Column]):
     def _may_be(self, role: str, column: Column, usual: tuple[str, ...]) -> bool:
         time = self.lifetime
         if role == "entry":  # A start that follows the time, as a year does, is no entry.
-            is_before = time is not None and np.mean(column.values > time.values) < 0.25
+            is_before = time is not None and float(np.mean(column.values > time.values)) < 0.25
             is_named = column.role in usual and (column.role != "start" or is_before)
             return is_named and "start" not in self
         if role == "count" and ("removed" in self or "failures" in self):

@@ -33,7 +33,7 @@ def stretched(removals: Ints, n: int) -> Ints:
     along = np.arange(1, failures + 1) / failures * planned
     so_far = at_start + np.interp(along, np.arange(planned + 1), np.cumsum([0, *shares]))
     so_far[-1] = 1
-    return np.diff(np.round(so_far * (n - failures)), prepend=0).astype(np.int64)
+    return np.asarray(np.diff(np.round(so_far * (n - failures)), prepend=0), np.int64)
 
 
 def failures_seen(removals: Ints, rng: np.random.Generator, lifetimes: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """How a chapter shows a picture: once, or under sliders."""
 
+import html
 import os
 import sys
 import textwrap
@@ -70,7 +71,18 @@ def _present(figure: Figure, caption: str = "", name: str | None = None) -> None
     elif figure.canvas.manager:  # Known to pyplot
         plt.show()
     if own:
-        print(textwrap.fill(own, 100))
+        _caption(own)
+
+
+def _caption(text: str) -> None:
+    plain = textwrap.fill(text, 100)
+    if not _shell():
+        print(plain)
+        return
+    from IPython.display import display
+
+    paragraph = f'<p class="caption"><small>{html.escape(text)}</small></p>'
+    display({"text/plain": plain, "text/html": paragraph}, raw=True)  # type: ignore[no-untyped-call]
 
 
 def explore(draw: Callable[..., object], /, **choices: Sequence[object]) -> None:

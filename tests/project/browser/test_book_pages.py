@@ -1,13 +1,16 @@
 """The book as its readers meet it: on a phone and a laptop, in light and dark, and printed."""
 
 import inspect
+import re
 import zipfile
 from pathlib import Path
 
 import nbformat
 import pytest
+from bs4 import BeautifulSoup
 
 import censgof
+from censgof.statistics import BUILT_IN
 
 ROOT = Path(__file__).parents[3]
 CHAPTER = "notebooks/10_insulating_fluid"
@@ -93,6 +96,7 @@ def test_both_menus_lead_somewhere(page, site, width, scheme):
         page.click(".secondary-toggle:visible")
     page.locator(".bd-sidebar-secondary .toc-h2 > a").last.click()
     page.wait_for_function("location.hash && scrollY > 0")
+    assert page.locator("dialog[open]").count() == 0
 
 
 def download(page, text):
@@ -120,23 +124,83 @@ def test_the_student_edition_downloads_from_a_book_on_disk(page, book):
 
 def test_a_heatmap_says_what_it_shows_and_enlarges(screen, site):
     visit(screen, f"{site}/heatmaps/bothma2022.html")
-    heatmaps = screen.locator("article img")
-    assert heatmaps.count() == 6  # Tables 2, 4 and 6 to 9
+    heatmaps, captions = screen.locator("article img"), screen.locator("article p.caption")
+    assert heatmaps.count() == captions.count() == 6  # Tables 2, 4 and 6 to 9
     assert "n = 50, 0% censored. Sizes range from" in heatmaps.first.get_attribute("alt")
+    assert all(words in captions.first.inner_text() for words in ("level 10%", "Italic", "Weibull"))
+    assert captions.first.locator("a").get_attribute("href").endswith("table2_difference.pdf")
+
+    on_page = heatmaps.first.bounding_box()["width"]
     heatmaps.first.click()
-    screen.wait_for_url("**/bothma2022_table2.svg")
-    assert screen.locator("svg").first.bounding_box()["width"] > 600
+    assert screen.locator("dialog.enlarged img").bounding_box()["width"] > max(1.2 * on_page, 900)
+    screen.click("dialog.enlarged button")
+    screen.wait_for_selector("dialog.enlarged", state="detached")
+
+
+def test_the_caption_of_a_chapters_heatmap_is_prose(page, site):
+    visit(page, f"{site}/notebooks/12_power_tables.html")
+    assert page.locator("article p.caption:has-text('samples a setting')").count() > 2
+    assert page.locator("article .cell_output pre:has-text('Italic:')").count() == 0
+
+
+def test_the_dark_theme_prints_dark_on_white(page, site):
+    page.emulate_media(color_scheme="dark")
+    visit(page, f"{site}/docs/install.html")
+    ink = "getComputedStyle(document.querySelector('article p')).color"
+    on_screen = page.evaluate(ink)
+    page.evaluate(f"addEventListener('beforeprint', () => {{ window.printed = {ink} }})")
+    page.pdf()
+    assert max(map(int, re.findall(r"\d+", page.evaluate("window.printed")))) < 80
+    assert page.evaluate(ink) == on_screen
+
+
+def best_hit(page, site, words):
+    page.goto(f"{site}/search.html?q={words}")
+    page.wait_for_selector("p.search-summary:has-text('found')")
+    return page.locator("ul.search > li > a").first
+
+
+def test_a_search_for_any_label_leads_first_to_the_section_that_defines_it(page, site, tools):
+    homes = tools("book_chapters").defining_sections(ROOT / "docs" / "statistics.md")
+    assert set(BUILT_IN) - {"default"} <= set(homes)
+    for label in set(BUILT_IN) - {"default"}:
+        chapter, heading = homes[label].split(".ipynb#")
+        address, anchor = best_hit(page, site, label).get_attribute("href").split("#")
+        assert address == f"notebooks/{chapter}.html"
+        markup = page.request.get(f"{site}/{address}").text()
+        section = BeautifulSoup(markup, "html.parser").find(id=anchor).find_parent("section")
+        assert section["id"] == heading, label
 
 
 @pytest.mark.parametrize(
-    ("label", "chapter"), [("KS", 3), ("Q", 3), ("H", 4), ("S1", 5), ("TPu", 7), ("MS(2)", 8)]
+    ("words", "width", "heading"),
+    [
+        ("S1", 375, "S1 and S2"),
+        ("TPu", 1300, "TP: how surprising"),
+        ("MS(2)", 1300, "The statistic"),
+        ("Bootstrap", 1300, "2. The bootstrap"),
+        ("Cramer", 375, "CM, W2 and omega2"),
+    ],
 )
-def test_a_search_for_a_label_leads_first_to_its_chapter(page, site, label, chapter):
-    page.goto(f"{site}/search.html?q={label}")
-    page.wait_for_selector("p.search-summary:has-text('found')")
-    best = page.locator("ul.search > li > a").first.get_attribute("href")
-    assert best.startswith(f"notebooks/{chapter:02}_")
-    assert "#" in best
+def test_a_search_lands_with_the_heading_in_view(page, site, words, width, heading):
+    page.set_viewport_size({"width": width, "height": 667})
+    best_hit(page, site, words).click()
+    page.wait_for_url("**/notebooks/**")
+    page.wait_for_selector("html[data-fitted]", state="attached")
+    settle(page)
+    box = page.locator(f"article :is(h1, h2):has-text('{heading}')").first.bounding_box()
+    assert 40 < box["y"] < 300  # Below the bar at the top
+
+
+def test_a_word_is_found_without_its_accents(page, site):
+    assert best_hit(page, site, "Milosevic").count() == best_hit(page, site, "Grane").count() == 1
+
+
+def test_the_names_in_the_manual_lead_to_the_reference(page, site):
+    visit(page, f"{site}/docs/api.html")
+    page.click("article a:has-text('goodness_of_fit')")
+    page.wait_for_url("**/reference/censgof.html#censgof.goodness_of_fit")
+    assert page.locator("article dd a[href$='#censgof.fit']").count() > 0
 
 
 def test_the_reference_has_the_docstrings_of_the_public_names(page, site):

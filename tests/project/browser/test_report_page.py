@@ -39,6 +39,14 @@ def test_the_report_can_be_read_and_its_links_lead_somewhere(report, screen, fau
         assert screen.locator("h2:target").text_content().startswith(link.text_content())
 
 
+def test_on_a_phone_every_number_is_in_view_beside_its_heading(report, page):
+    page.set_viewport_size({"width": 375, "height": 667})
+    page.goto(report)
+    cells = page.locator("td")
+    assert max(cells.evaluate_all("all => all.map((td) => td.getBoundingClientRect().right)")) < 375
+    assert page.locator("td[data-heading=AIC]").first.inner_text() == "585.66"
+
+
 def test_the_printout_has_every_plot(report, page, faults):
     from pypdf import PdfReader
 
