@@ -66,7 +66,8 @@ def blocks(section: Tag, left_out: tuple[str, ...]) -> Iterator[Tag]:
             code = child.select_one(".cell_input")
             if code.get_text().strip().count("\n") < LONGEST_CODE and not child.find("img"):
                 yield code
-            yield from child.select(".cell_output > *")
+            outputs = child.select(".cell_output > *")
+            yield from (output for output in outputs if "for sliders" not in output.get_text())
         elif child.get_text().strip():
             yield child
 

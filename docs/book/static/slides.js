@@ -14,14 +14,14 @@ function newSlide(title) {
 const overflows = (area) => area.scrollHeight > area.clientHeight;
 
 // A block that leads into the next, such as the words before an equation, moves on with it.
-const leadsIn = (block) => block.matches("h3, h4") || /[^.?!)∎]\s*$/.test(block.matches("p") ? block.textContent : ".");
+function leadsIn(block) {
+  return block.matches("h3, h4") || (block.matches("p") && /[^.?!)∎]$/.test(block.textContent.trim()));
+}
 
 function shrinkToFit(area) {
-  for (const block of area.children) {
-    block.style.zoom = Math.min(1, (0.99 * block.clientWidth) / block.scrollWidth + 0.01);
-  }
-  for (let scale = 1; overflows(area) && scale > 0.4; scale -= 0.03) {
-    area.lastChild.style.zoom = Math.min(scale, area.lastChild.style.zoom);
+  const isWide = () => area.scrollWidth > area.clientWidth;
+  for (let scale = 0.97; (overflows(area) || isWide()) && scale > 0.4; scale -= 0.03) {
+    for (const block of area.children) block.style.zoom = scale;
   }
 }
 
@@ -44,7 +44,6 @@ function paginate() {
       area = newSlide(title);
       area.append(...moving);
     }
-    shrinkToFit(area);
   }
   source.remove();
   document.querySelectorAll(".slide > div").forEach(shrinkToFit);
@@ -56,6 +55,7 @@ function fitWindow() {
 
 addEventListener("load", async () => {
   await MathJax.startup.promise;
+  document.body.offsetHeight; // A layout starts the fonts loading.
   await document.fonts.ready;
   paginate();
   fitWindow();

@@ -22,6 +22,7 @@ def test_every_slide_is_whole_and_needs_no_network(page, book, number):
     areas = page.locator(".slide > div")
     assert 10 < areas.count() < 60
     assert areas.evaluate_all(CUT_OFF) == []
+    assert min(areas.evaluate_all("all => all.map((e) => e.firstChild.currentCSSZoom)")) > 0.7
     assert page.locator("mjx-merror, .math:not(:has(mjx-container))").count() == 0
     assert all(url.startswith("file:") and "/slides/" in url for url in requests)
     page.keyboard.press("ArrowRight")
