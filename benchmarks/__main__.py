@@ -1,4 +1,4 @@
-"""Print the usual benchmarks, or those named: python -m benchmarks [by_family studies ...]"""
+"""Print the usual benchmarks, or those named: python -m benchmarks [by_family by_design ...]"""
 
 import os
 import sys

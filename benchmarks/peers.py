@@ -87,7 +87,7 @@ def _numpy() -> tuple[float, float]:
     result = censgof.goodness_of_fit(
         REMISSION, "weibull", statistics=[*TEN, keep], n_resamples=512, rng=1
     )
-    R, d, w = blocks[-1]
+    R, d, w = max(blocks, key=lambda block: len(block[0]))  # The others hold the sample itself.
     np.testing.assert_allclose(result.null_distribution[TEN], _closed_forms(R, d, w), 1e-8)
 
     ours, theirs = seconds(

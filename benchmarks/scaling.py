@@ -10,6 +10,7 @@ from benchmarks.timing import REMISSION, TEN, bootstrap, peak_bytes, seconds
 from censgof.statistics import BUILT_IN
 
 ROWS = (2_000, 20_000, 200_000)
+FEWEST = 19  # Resamples with which a test can reject
 LABELS = [
     name if entry.check_tuning is None else f"{name}({3 if name == 'Akritas' else 1})"
     for name, entry in BUILT_IN.items()
@@ -22,9 +23,9 @@ def by_rows() -> pd.DataFrame:
     rows = {}
     for label in LABELS:
         samples = [_sample(n, type_one=label.startswith("T")) for n in ROWS]
-        sizes = np.array([1_000_000 // n for n in ROWS])
+        sizes = np.array([4_000_000 // n for n in ROWS])
         runs = [
-            bootstrap(sample, "exponential", 1 + extra, statistics=label)
+            bootstrap(sample, "exponential", FEWEST + extra, statistics=label)
             for sample, size in zip(samples, sizes, strict=True)
             for extra in (0, size)
         ]
@@ -47,7 +48,7 @@ def _sample(n: int, type_one: bool) -> censgof.Sample:
 def by_resamples() -> pd.DataFrame:
     """Megabytes for the ten statistics on the remission data"""
     test = partial(bootstrap, REMISSION, "weibull", statistics=TEN)
-    test(9)()
+    test(FEWEST)()
     rows = {}
     for size in (10_000, 100_000, 1_000_000):
         peak, stored = peak_bytes(test(size)), 8 * len(TEN) * size

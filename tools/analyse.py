@@ -19,6 +19,7 @@ from censgof.cli import exit_status
 from censgof.cli.analysis import Analysis
 from censgof.cli.arguments import as_path, parse_analysis
 from censgof.cli.commands import check_writable
+from censgof.cli.source import read_samples
 from censgof.support.files import write_atomically
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -94,7 +95,8 @@ def analyse() -> None:
         raise ValueError("Name the data: make analyse DATA=file.csv [OPTIONS='--time days'].")
     if data == "-" or (as_path(data).exists() and not as_path(data).is_file()):
         raise ValueError(f"DATA is {data!r}, which is no file. Save the data in one, and name it.")
-    analysis = Analysis(parse_analysis(data, options))  # Refuses bad input before a kernel starts.
+    args = parse_analysis(data, options)
+    analysis = Analysis(args, read_samples(args))  # Refuses bad input before a kernel starts.
     source = Path(analysis.path).absolute()
     folder = as_path(out) if out else ROOT / "build" / "analyse" / source.name.replace(".", "_")
     notebook, report = folder / "report.ipynb", folder / "report.html"

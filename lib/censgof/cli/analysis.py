@@ -111,10 +111,11 @@ class Analysis:
         if len(chosen) > MOST_PLOTS:
             which = "groups; --where" if len(done) > 1 else "families; --family"
             notes.append(f"Drawn: only the first {MOST_PLOTS} {which} picks others.")
-        return [
+        titled = [
             (f"{self.title(group)}. {result.fit!r}".removeprefix(". "), result)
             for group, result in chosen[:MOST_PLOTS]
-        ], notes
+        ]
+        return titled, notes
 
     def _params(self) -> dict[str, float] | None:
         given = pairs("--params", items(self.args.params))

@@ -68,9 +68,8 @@ def remarks_of(done: dict[str, Comparison]) -> tuple[dict[str, list[str]], list[
         shared.append(
             f"{'All groups' if counts[remark] == len(done) else f'Groups {groups}'}. {remark}"
         )
-    return {
-        group: [one for one in own if counts[one] == 1] for group, own in remarks.items()
-    }, shared
+    alone = {group: [one for one in own if counts[one] == 1] for group, own in remarks.items()}
+    return alone, shared
 
 
 def across_groups(done: dict[str, Comparison]) -> pd.DataFrame:

@@ -71,9 +71,8 @@ def _gap(fit: Fit, group: str, units: Ints) -> Gap:
     bounds = fit.estimate.bounds.units(units)
     if fit.estimate.table is None and bounds.interval.sum() > bounds.exact.sum():
         # Turnbull's curve is far noisier than Kaplan and Meier's, but its averages are not.
-        seen = np.sort(
-            np.concatenate([fit.estimate.record.lower[units], fit.estimate.record.upper[units]])
-        )
+        record = fit.estimate.record.take(units)
+        seen = np.sort(np.append(record.lower, record.upper))
         at = np.searchsorted(curves.time, seen[(seen > 0) & (seen < np.inf)], "right") - 1
         at = at[trusted[at]] if trusted[at].any() else at
         found = np.array([gaps[fifth].mean() for fifth in np.array_split(at, min(at.size, 5))])

@@ -408,11 +408,9 @@ class Fit:
         """
         chosen = choose(statistics)
         check_statistics(chosen, self.sample, bool(self.terms))
-        values = observed_values(self.estimate, chosen, one_of("tail", tail, TAILS))[
-            0, : len(chosen)
-        ]
+        (values,) = observed_values(self.estimate, chosen, one_of("tail", tail, TAILS))
         labels = pd.Index([statistic.label for statistic in chosen], name="label")
-        return pd.Series(values, labels, name="statistic")
+        return pd.Series(values[: len(chosen)], labels, name="statistic")
 
     def _loglik(self) -> float:
         """Families differ in their readings and shares, so cells are scored against one table."""

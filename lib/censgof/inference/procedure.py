@@ -25,7 +25,7 @@ from censgof.inference.given_law import guard_pvalues
 from censgof.inference.measures import check_statistics
 from censgof.inference.pvalues import LEVEL, PValue
 from censgof.samples.sample import Sample
-from censgof.statistics import MS, Choice, Statistic, choose
+from censgof.statistics import DEFAULT, MS, Choice, Statistic, choose
 from censgof.statistics.residuals import TAILS
 from censgof.statistics.statistic import Smallest, symbols_of
 from censgof.support.checks import MAX_RESAMPLES, count, one_of
@@ -129,9 +129,8 @@ class Procedure:
 
     def _limit_is_as_good(self, estimate: Estimate) -> bool:
         """It is taken unasked only for the default test, whose size we have measured."""
-        is_default = [(one.function, one.tuning) for one in self.statistics] == [
-            (MS.function, (2,))
-        ]
+        chosen = [(one.function, one.tuning) for one in self.statistics]
+        is_default = chosen == [(DEFAULT.function, DEFAULT.tuning)]
         if self.prefers_bootstrap or not is_default or estimate.family.moves_its_ends:
             return False
         worth = WORTH_WITH_COVARIATES if estimate.terms else WORTH_IF_COARSE
@@ -235,9 +234,8 @@ def _table(shown: Tested, each: Sequence[Tested], index: pd.Index) -> pd.DataFra
 
 def _at_fault(trial: Trial, names: pd.Index) -> tuple[str, ...]:
     """The worst covariate first, and then any other that would reject by itself."""
-    if trial.obstacle or not (
-        trial.has_covariates and 2 * trial.found.of_covariates.value <= LEVEL
-    ):
+    are_rejected = trial.has_covariates and 2 * trial.found.of_covariates.value <= LEVEL
+    if trial.obstacle or not are_rejected:
         return ()
     order = np.argsort(-trial.found.severity, kind="stable")
     pvalues = trial.found.covariates.pvalue[order]

@@ -342,9 +342,8 @@ def _draw_cells(
         colours = scales[str(kind)].colours
         shades = np.full(shape, np.nan)
         shades[own["row"], own["column"]] = own["shade"]
-        if (
-            kind == "size" and colours.cmap is _GREYS
-        ):  # With no hue, its shape tells it from a power.
+        # With no hue, only its shape tells a size from a power.
+        if kind == "size" and colours.cmap is _GREYS:
             centres = np.column_stack([own["column"], own["row"]]) + 0.5
             ovals = PatchCollection(
                 [Ellipse((x, y), 0.94, 0.94) for x, y in centres], linewidth=0.3

@@ -156,21 +156,18 @@ class _Repainter:
 
     def __getattr__(self, name: str) -> Any:
         found = getattr(self._renderer, name)
-        return (
-            partial(self._draw, found, _COLOUR_ARGUMENTS[name])
-            if name in _COLOUR_ARGUMENTS
-            else found
-        )
+        if name in _COLOUR_ARGUMENTS:
+            return partial(self._draw, found, _COLOUR_ARGUMENTS[name])
+        return found
 
     def _draw(
         self, method: Callable[..., None], places: list[int], gc: Any, *given: Any, **named: Any
     ) -> None:
         arguments, alpha = list(given), gc.get_alpha() if gc.get_forced_alpha() else None
+        forced = None if method.__name__ == "draw_image" else alpha
         for k in places:
             if k < len(arguments):
-                arguments[k] = self._painted(
-                    arguments[k], alpha if method.__name__ != "draw_image" else None
-                )
+                arguments[k] = self._painted(arguments[k], forced)
         named |= {name: self._painted(named[name]) for name in named.keys() & _COLOUR_KEYWORDS}
         repainted = self._renderer.new_gc()
         repainted.copy_properties(gc)
@@ -187,11 +184,8 @@ class _Repainter:
         given = np.asarray(colours)
         top = 255 if given.dtype == np.uint8 else 1
         rgba = to_rgba_array(given.reshape(-1, given.shape[-1]) / top, alpha)
-        painted = (
-            (top * self._paint(rgba))
-            .reshape(*given.shape[:-1], 4)
-            .astype(given.dtype if top > 1 else float)
-        )
+        painted = top * self._paint(rgba).reshape(*given.shape[:-1], 4)
+        painted = painted.astype(given.dtype if top > 1 else float)
         return tuple(painted) if painted.ndim == 1 else painted
 
 

@@ -77,11 +77,7 @@ def _look(artist: Artist) -> tuple[str, Any, Any, bytes] | None:
         outline = [np.asarray(path.vertices).tobytes() for path in artist.get_paths()[:1]]
         return "paths", "o", tuple(outline), face.tobytes()
     if isinstance(artist, Patch) and not artist.get_fill():
-        return (
-            "linestyle",
-            artist.get_linestyle(),
-            None,
-            to_rgba_array(artist.get_edgecolor()).tobytes(),
-        )
+        edge = to_rgba_array(artist.get_edgecolor())
+        return "linestyle", artist.get_linestyle(), None, edge.tobytes()
     # A pale band lies behind a line, which tells it from the others.
     return ("hatch", artist.get_hatch(), None, face.tobytes()) if face[:, 3].sum() > 0.3 else None

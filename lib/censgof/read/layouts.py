@@ -85,9 +85,8 @@ class Layout:
     def _ends(self, start: Column, end: Column) -> Bounds:
         lower, upper = (self._moments(end),) * 2 if self.dated else end.bounds()
         self.note(f"Times are column {end} minus column {start}{', in days' * self.dated}.")
-        running = (np.isnan(lower) | np.isin(lower, [np.inf, _SERIAL_NEVER])) & (
-            self.origin < np.inf
-        )
+        has_no_end = np.isnan(lower) | np.isin(lower, [np.inf, _SERIAL_NEVER])
+        running = has_no_end & (self.origin < np.inf)
         if self.options.cutoff is None:  # To leave these out would drop the longest lives.
             why = "is no end. For a unit that still runs, give --cutoff, when observation ended, or"
             end.refuse(running, f"{why} give --end a second column of when it was last seen.")
@@ -121,9 +120,7 @@ class Layout:
         value = np.where(above, lower, upper)
         if "flag" in self.roles:
             outcome = self._outcomes()
-            why = (
-                "is marked as censored or still running, but the flag says it failed. Correct one."
-            )
+            why = "is marked as censored or running, but the flag says it failed. Correct one."
             time.refuse(above & np.isin(outcome, [FAILED, EXACT]), why)
             outcome = np.where(above & ("end" in self.roles), CENSORED, outcome)
         elif time.stand_ins is not None:

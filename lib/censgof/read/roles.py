@@ -156,9 +156,8 @@ class Roles(dict[str, Column]):
         time, sense = self.lifetime, "event" if "event" in self else "censored"
         if named := self.get(sense):
             self["flag"] = named
-            sense = (
-                named.role if named.role in ("cnsr", "nondetect") and sense != "event" else sense
-            )
+            if sense == "censored" and named.role in ("cnsr", "nondetect"):
+                sense = named.role
         else:
             self._flag_by_usual_name()
             if "flag" not in self:

@@ -39,9 +39,8 @@ def has_marks(column: Column, marks: str = r"^[<≤>≥]|[*+]$") -> bool:
 
 
 def mixes_units(column: Column) -> bool:
-    return len(set(column.peek) - {"m", "s", "d", "y"}) > 1 and all(
-        re.fullmatch(UNIT, text) for text in column.peek
-    )
+    are_several = len(set(column.peek) - {"m", "s", "d", "y"}) > 1
+    return are_several and all(re.fullmatch(UNIT, text) for text in column.peek)
 
 
 def is_curve(column: Column, time: Column) -> bool:
@@ -55,9 +54,8 @@ def is_curve(column: Column, time: Column) -> bool:
 def could_count(column: Column, time: Column, flag: Column | None) -> bool:
     """Whole numbers, which are mostly 1 or stand beside times that are tabulated."""
     values, times = column.values, time.values
-    if not (
-        column.kind == "number" and (values == np.floor(values)).all() and could_be_time(column)
-    ):
+    are_whole = column.kind == "number" and (values == np.floor(values)).all()
+    if not (are_whole and could_be_time(column)):
         return False
     rows = pd.DataFrame({"time": times, "flag": flag and flag.codes[time.table.glance]})
     if times.size < 5 or rows.duplicated().mean() > 0.1 or values.max() < 4:

@@ -97,11 +97,9 @@ def _from_frame(frame: pd.DataFrame, rows: Any, options: Options) -> Table:
 def _decoded(content: bytes, encoding: str | None) -> str:
     """Code pages agree on digits and separators, so a wrong one can garble only words."""
     try:
-        text = (
-            content.decode(encoding)
-            if encoding
-            else from_bytes(content, cp_isolation=_ENCODINGS).best()
-        )
+        if encoding:
+            return content.decode(encoding)
+        text = from_bytes(content, cp_isolation=_ENCODINGS).best()
     except (LookupError, UnicodeError):
         text = None
     if text is None:

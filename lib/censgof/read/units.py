@@ -72,10 +72,8 @@ class Units:
             changes = values.duplicated(unit) & ~values.duplicated([*unit, "value"])
             fixed.refuse(rows.index[changes], f"changes within one {id_}. Use a fixed column.")
         rows = rows.drop_duplicates().sort_values(["entry", "lower"], kind="stable")
-        stopped, is_earlier = (
-            rows.groupby(unit)["lower"].shift(),
-            rows.duplicated(unit, keep="last"),
-        )
+        stopped = rows.groupby(unit)["lower"].shift()
+        is_earlier = rows.duplicated(unit, keep="last")
         why = 'is repeated, but as no copy and no next spell. See "Repeated rows" in the cookbook.'
         id_.refuse(rows.index[stopped.notna() & (stopped != rows["entry"])], why)
         why = 'has a spell after a failure, as in recurrent events. See "Spells" in the cookbook.'

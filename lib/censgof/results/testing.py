@@ -49,7 +49,8 @@ def goodness_of_fit(
         Labels such as "KS" or "S1(2)", or your own: see `Statistic`. A dict's keys label its
         values. Left out: the default test, the martingale Stein statistic MS(2).
     params : dict, optional
-        The parameters of a simple null. Left out: they are fitted, also in each resample.
+        Parameters that are known, as in ``{"shape": 2}``. The others, if any, are fitted, also in
+        each resample.
     tail : {"none", "last"}
         Whether a censored largest time takes the remaining Kaplan-Meier mass.
     calibration : {"auto", "bootstrap", "limit"}

@@ -18,8 +18,8 @@ from censgof.simulation.simulating import try_out
 from censgof.support.checks import one_of
 
 _ALWAYS_SHOWN = ("family", "lifetime", "n", "censoring", "censored_share", "alpha")
-_VARYING = (*_ALWAYS_SHOWN, "limit", "failures", "resolution", "rounding", "observation")
-_VARYING += ("params", "tail")  # type: ignore[assignment]
+_SHOWN_IF_GIVEN = ("limit", "failures", "resolution", "rounding", "observation", "params", "tail")
+_VARYING = (*_ALWAYS_SHOWN, *_SHOWN_IF_GIVEN)
 _COMMON = ("statistics", "calibration", "n_samples", "n_resamples")
 _LABELLED = {"lifetime": as_lifetime, "censoring": as_censoring}
 
