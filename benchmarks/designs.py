@@ -38,8 +38,10 @@ def _lifelines(ask: Callable, name: str) -> np.ndarray:
     table = pd.read_csv(path)
     times, others = table.iloc[:, :2].T.to_numpy(), table.iloc[:, 2:]
     make = censgof.Sample.from_bounds if "lower" in table else censgof.Sample
-    ours = _test(partial(make, *times, covariates=None if others.empty else others))
-    np.testing.assert_allclose(ask("fit", str(path)).result, ours().fit.loglik, atol=1e-2)
+    sample = partial(make, *times, covariates=None if others.empty else others)
+    as_exact = censgof.fit(sample(rounding="none"), "weibull")  # As lifelines takes tied times
+    np.testing.assert_allclose(ask("fit", str(path)).result, as_exact.loglik, atol=1e-2)
+    ours = _test(sample)
     return in_turns(lambda: ask("fit", str(path)).seconds, lambda: seconds(ours, rounds=3)[0])
 
 

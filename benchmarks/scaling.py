@@ -10,7 +10,7 @@ from benchmarks.timing import REMISSION, TEN, bootstrap, peak_bytes, seconds
 from censgof.statistics import BUILT_IN
 
 ROWS = (2_000, 20_000, 200_000)
-FEWEST = 19  # Resamples with which a test can reject
+FEWEST = 39  # Resamples with which any of the tests can reject
 LABELS = [
     name if entry.check_tuning is None else f"{name}({3 if name == 'Akritas' else 1})"
     for name, entry in BUILT_IN.items()

@@ -237,6 +237,14 @@ def test_counts_under_an_unknown_name_are_asked_about():
     assert "`--count pumps`" in refusal(table.assign(pumps=[2, 9, 3, 14, 1, 8, 5, 30]))
 
 
+def test_the_question_of_the_lifetime_asks_about_counts_too(units):
+    table = units.rename(columns={"time": "aged"}).assign(pumps=[1, 1, 1, 6] * 10, load=2.5)
+    asked = refusal(table)
+    assert "Where is the lifetime?" in asked
+    assert "`--count pumps`" in asked
+    assert read(table, time="aged", count="pumps").n == 90
+
+
 def test_a_time_and_a_flag_under_usual_names_need_no_option(units):
     rng = np.random.default_rng(5)
     table = units.sort_values("time").assign(

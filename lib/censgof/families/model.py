@@ -115,11 +115,10 @@ class Model:
                 shift = offsets[:, k]
                 continue
             move = offsets[:, k, :, None] * np.eye(own.shape[1])[parameter]
-            theta = (
-                theta + move
-                if on_theta
-                else self.family.from_links(self.family.to_links(theta) + move)
-            )
+            if on_theta:
+                theta = theta + move
+            else:
+                theta = self.family.from_links(self.family.to_links(theta) + move)
         return UnitLaws(self.family, theta, shift)
 
     def step_sizes(self, own: Floats) -> Floats:

@@ -20,9 +20,8 @@ class Weibull(LocationScale):
         return other in (self, Exponential())
 
     def draw_z(self, rng: np.random.Generator, sigma: Floats, n: int) -> Floats:
-        return _log_minus_log(
-            rng.random(size=(len(sigma), n))
-        )  # Beats NumPy's exponential generator.
+        # This is quicker than NumPy's exponential generator.
+        return _log_minus_log(rng.random(size=(len(sigma), n)))
 
     def solve_line(self, block: Block, start: Floats | None) -> Floats:
         line = self._solve_exact(block, start)

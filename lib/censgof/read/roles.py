@@ -236,8 +236,8 @@ class Roles(dict[str, Column]):
             return is_named and "start" not in self
         if role == "count" and ("removed" in self or "failures" in self):
             return column.role in usual and not (column.role == "count?" and "removed" in self)
-        by_values = role == "count" and time and signs.could_count(column, time, self.get("flag"))
-        return column.role in usual or bool(by_values and column.role != "id")
+        by_values = role == "count" and signs.could_count(column, time, self.get("flag"))
+        return column.role in usual or (by_values and column.role != "id")
 
     def _repeats_units(self, column: Column) -> bool:
         if "id" in self or column.role not in ("", "id") or self.keys() & {"count", "failures"}:

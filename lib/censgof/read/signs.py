@@ -51,20 +51,24 @@ def is_curve(column: Column, time: Column) -> bool:
 
 
 @np.errstate(invalid="ignore")
-def could_count(column: Column, time: Column, flag: Column | None) -> bool:
+def could_count(column: Column, time: Column | None, flag: Column | None) -> bool:
     """Whole numbers, which are mostly 1 or stand beside times that are tabulated."""
-    values, times = column.values, time.values
+    values = column.values
     are_whole = column.kind == "number" and (values == np.floor(values)).all()
-    if not (are_whole and could_be_time(column)):
+    if not (are_whole and could_be_time(column)) or values.size < 5 or values.max() < 4:
         return False
+    are_mostly_one = bool(np.mean(values == 1) > 0.5)
+    if time is None:
+        return are_mostly_one
+    times = time.values
     rows = pd.DataFrame({"time": times, "flag": flag and flag.codes[time.table.glance]})
-    if times.size < 5 or rows.duplicated().mean() > 0.1 or values.max() < 4:
+    if rows.duplicated().mean() > 0.1:
         return False
     gaps = np.diff(np.unique(times))
     is_sorted = np.count_nonzero(np.diff(times) < 0) <= (flag is not None)
     is_regular = 2 * np.isclose(gaps, np.median(gaps)).sum() > gaps.size > 2
     is_round = bool((times == np.round(times, -1)).all())
-    return bool(np.mean(values == 1) > 0.5 or (is_sorted and (is_regular or is_round)))
+    return are_mostly_one or bool(is_sorted and (is_regular or is_round))
 
 
 def could_be_id(column: Column, time: Column | None) -> bool:

@@ -125,11 +125,9 @@ def _binomial_tails(
     u: Floats, rest: Floats, log_u: Floats, log_rest: Floats, failures: Ints
 ) -> tuple[Floats, Floats, Flags]:
     """The log of the smaller tail's first term, the tail's ratio to it, and whether it is 1 - p."""
-    log_mass, ratio, is_rest = (
-        np.full(u.shape, -np.inf),
-        np.ones(u.shape),
-        np.ones(u.shape, np.bool_),
-    )
+    log_mass = np.full(u.shape, -np.inf)
+    ratio = np.ones(u.shape)
+    is_rest = np.ones(u.shape, np.bool_)
     log_factorial = np.empty(u.shape[1] + 1)
     for j in range(log_factorial.size):
         log_factorial[j] = math.lgamma(j + 1.0)
