@@ -21,6 +21,9 @@ STAMPS := .venv/conda-$(firstword $(shell \
 	cat '$(subst ','\'',$(CENSGOF_CONDA))/conda-meta/history' | cksum))
 endif
 
+# Jobs run side by side, and idle BLAS threads would spin on the cores of the others.
+export OPENBLAS_NUM_THREADS ?= 1
+
 RUN := $(BIN)/python tools/run_notebook.py
 PIP_INSTALL := -m pip install --quiet --disable-pip-version-check
 INSTALL := $(BIN)/python $(PIP_INSTALL) -c constraints.txt

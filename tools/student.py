@@ -114,14 +114,14 @@ def solutions_pictures(path: Path) -> set[str]:
 
 
 def remove_pictures(names: set[str], folder: Path) -> None:
-    """Delete the files, and their links in the folder's index."""
+    """Delete the files, their thumbnails, and their links in the folder's index."""
     index = folder / "README.md"
     for name in names:
-        for path in folder.glob(f"{name}.*"):
+        for path in folder.rglob(f"{name}.*"):
             path.unlink()
         if index.exists():
-            link = rf"\[[^\]]*\]\({name}\.\w+\)"
-            text = re.sub(rf"{link}, |(, )?{link}", "", index.read_text(encoding="utf-8"))
+            link = rf" \[!\[[^\]]*\]\(thumbnails/{name}\.png\)\]\({name}\.pdf\)"
+            text = re.sub(link, "", index.read_text(encoding="utf-8"))
             index.write_text(text, encoding="utf-8")
 
 

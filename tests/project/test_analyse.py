@@ -64,16 +64,16 @@ def test_the_page_opens_with_the_conclusion_one_fits_plots_and_contents(report):
     markup = (report / "report.html").read_text(encoding="utf-8")
     opening, contents = re.search("(.*)<nav>(.*)</nav>", markup, re.DOTALL).groups()
     assert (opening.count("<h2"), opening.count("<img")) == (1, 3)
-    assert opening.index("<blockquote>") < opening.index("Next, look") < opening.index("<img")
+    assert opening.index("<blockquote>") < opening.index("largest gap") < opening.index("<img")
     targets = re.findall('href="#(.*?)"', contents)
     assert targets == re.findall('<h2 id="(.*?)"', markup)[1:] != []
 
 
 def test_each_plot_says_what_it_shows(report):
-    survival, probability, null, *_ = Page(report / "report.html").alts
+    survival, probability, hazard, *_ = Page(report / "report.html").alts
     assert survival.startswith(f"Survival. Share surviving against {TIME}. Drawn: Kaplan-Meier")
     assert probability.startswith("Probability plot.")
-    assert re.search(r"^Null distribution\..*Observed [\d.]+,\sp = ", null)
+    assert hazard.startswith(f"Hazard. Failures per time at risk against {TIME}. Drawn: Observed")
 
 
 def test_names_stay_text(report):

@@ -60,7 +60,7 @@ def test_solutions_give_way_to_room_and_the_lesson_stays(path, edition):
 
 def test_the_edition_has_no_picture_that_only_a_solution_draws(edition):
     lessons = "".join(source(path, "code") for path in (edition / "notebooks").glob("*.ipynb"))
-    pictures = [path.stem for path in (edition / "figures").glob("[0-9][0-9]_*")]
+    pictures = [path.stem for path in (edition / "figures").rglob("[0-9][0-9]_*")]
     assert len(pictures) > 50
     assert [name for name in pictures if name not in lessons] == []
 
@@ -135,6 +135,7 @@ def test_the_editions_links_stay_within_it(student, edition):
 
 def test_a_chapter_runs_on_the_editions_own_library(edition, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(edition / "lib"))
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")  # Compiling a second copy would take far longer.
     chapter = edition / "notebooks" / "01_censoring.ipynb"
     command = [sys.executable, ROOT / "tools" / "run_notebook.py", chapter, edition / "ran"]
     run = subprocess.run([*command, "n_samples=100"], capture_output=True, text=True)

@@ -38,6 +38,8 @@ def test_each_upgrade_is_in_the_changelog():
 def test_the_examples_of_a_page_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     Path("tests").symlink_to(HERE.parent)  # An example reads one of its files.
+    if "censgof reproduce" in PAGES[page]:  # Other tests look into the pictures' files.
+        monkeypatch.setattr("censgof.plots.saving.render", lambda *_, **__: b"")
     names = {"__name__": "__main__"}
     for language, code in re.findall(r"```(\w+)\n(.*?)```", PAGES[page], re.DOTALL):
         if language != "python":

@@ -11,6 +11,7 @@ import censgof
 from censgof.support import cluster as library
 from censgof.support.parallel import pool
 
+dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
 
 
@@ -71,7 +72,11 @@ def test_a_cluster_without_workers_is_mentioned_and_then_given_up(start, monkeyp
 
 def test_a_scheduler_that_stops_is_named(start, monkeypatch):
     monkeypatch.setattr(library, "CONNECTING", 2)
-    with start(n_workers=0) as cluster, pool(scheduler=cluster.scheduler_address) as run:
+    with (
+        dask.config.set({"distributed.comm.timeouts.connect": "2s"}),
+        start(n_workers=0) as cluster,
+        pool(scheduler=cluster.scheduler_address) as run,
+    ):
         stopping = threading.Timer(0.5, cluster.sync, [cluster.scheduler.close])
         stopping.start()
         with pytest.raises(ValueError, match="stopped answering"):
