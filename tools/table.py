@@ -31,7 +31,9 @@ def main() -> None:
         printed = "".join(output.get("text", "") for output in outputs)
         stem = re.search(r"^Wrote (.*)\.csv", printed, re.MULTILINE)[1]
         write_atomically(out / f"{stem}.ipynb", ran.read_bytes())
-    print(*(os.path.relpath(path) for path in sorted(out.glob(f"{stem}.*"))), sep="\n")
+    for name in (stem, f"{stem}_difference", f"{stem}_against_print"):
+        for path in sorted(out.glob(f"{name}.*")):
+            print(os.path.relpath(path))
 
 
 if __name__ == "__main__":
