@@ -237,6 +237,13 @@ def test_counts_under_an_unknown_name_are_asked_about():
     assert "`--count pumps`" in refusal(table.assign(pumps=[2, 9, 3, 14, 1, 8, 5, 30]))
 
 
+@pytest.mark.parametrize("spelling", ["{:d}", "{:.1f}", "{:.6e}", "{:.1e}"])
+def test_row_numbers_are_no_lifetimes_however_they_are_spelt(units, spelling):
+    table = units.rename(columns={"time": "aged"})
+    numbered = table.assign(unit=[spelling.format(row) for row in range(1, 41)])
+    assert tally(read(numbered)) == tally(read(units))
+
+
 def test_the_question_of_the_lifetime_asks_about_counts_too(units):
     table = units.rename(columns={"time": "aged"}).assign(pumps=[1, 1, 1, 6] * 10, load=2.5)
     asked = refusal(table)

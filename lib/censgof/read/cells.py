@@ -58,8 +58,11 @@ def plain(cell: object) -> str:
 
 
 def code(cell: object) -> str:
-    """A cell as a category, in which 1, 1.0 and 1,00 are the same."""
-    return re.sub(r"^(-?\d+)(?!,000$)[.,]0+(e\+?0+)?$", r"\1", plain(cell))
+    """A cell as a category, in which 12, 12.0, 12,00 and 1.2e+01 are the same."""
+    text = plain(cell)
+    if re.fullmatch(r"-?\d([.,]\d+)?e(\+0*1?\d|0+)", text):
+        return plain(float(text.replace(",", ".")))
+    return re.sub(r"^(-?\d+)(?!,000$)[.,]0+$", r"\1", text)
 
 
 def label(cell: object) -> str:

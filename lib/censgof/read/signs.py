@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from censgof.read.cells import UNCOMPUTED, UNIT, is_value
+from censgof.read.cells import UNCOMPUTED, UNIT, code, is_value
 from censgof.read.codes import CENSORED, word
 from censgof.read.table import Column
 
@@ -14,7 +14,8 @@ def could_be_time(column: Column) -> bool:
     """Dates, or numbers that are not negative, no flag and no row numbers."""
     if column.kind != "number":
         return column.kind == "date"
-    steps = np.diff([int(text[:18]) if text.isdecimal() else np.nan for text in column.peek])
+    first = map(code, column.peek)
+    steps = np.diff([int(text[:18]) if text.isdecimal() else np.nan for text in first])
     numbers_rows = steps.size > 1 and steps.min() > 0 and np.median(steps) == 1
     return not (numbers_rows or is_binary(column) or np.mean(column.values < 0) > 0.1)
 
