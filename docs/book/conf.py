@@ -53,6 +53,14 @@ def keep_bars(app: Sphinx, what: str, *arguments: list[str]) -> None:
     lines[:] = pattern.sub(lambda found: found[1] or r"\|", "\n".join(lines)).split("\n")
 
 
+def notice_mathematics(
+    app: Sphinx, page: str, template: str, context: dict[str, object], doctree: object
+) -> None:
+    """Sphinx loads MathJax only for its own equations, and misses those in a caption's HTML."""
+    if '<span class="math">' in str(context.get("body")):
+        context["has_maths_elements"] = True
+
+
 class SearchWithoutAccents(SearchEnglish):
     """A word with accents is found with them and without."""
 
@@ -63,5 +71,6 @@ class SearchWithoutAccents(SearchEnglish):
 
 def setup(app: Sphinx) -> None:
     app.add_search_language(SearchWithoutAccents)
+    app.connect("html-page-context", notice_mathematics, priority=400)  # Before MathJax's
     app.connect("autodoc-process-docstring", keep_colon, priority=400)  # Before Napoleon
     app.connect("autodoc-process-docstring", keep_bars, priority=400)

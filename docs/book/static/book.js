@@ -5,7 +5,8 @@ const SMALLEST_ON_SCREEN = 0.7; // An equation that needs to be smaller than thi
 
 function markBoxes() {
   for (const cell of document.querySelectorAll("article :is(td, th)")) {
-    cell.classList.toggle("prose", cell.textContent.trim().length > 30);
+    const wraps = cell.textContent.trim().length > 30 || cell.querySelector("img") !== null;
+    cell.classList.toggle("prose", wraps);
   }
   for (const table of document.querySelectorAll("article table")) {
     const box = document.createElement("div");
