@@ -63,6 +63,7 @@ nav {{ margin-top: 2rem; padding: 0.1rem 1rem; background: #f4f4f4; }}
   tr {{ padding: 0.3rem 0; border-bottom: 1px solid #888; }}
   th, td {{ border: 0; padding: 0 0.3rem 0 0; }}
   td {{ display: flex; justify-content: space-between; gap: 1rem; }}
+  th::before {{ content: attr(data-heading) " "; font-weight: normal; }}
   td::before {{ content: attr(data-heading); text-align: left; }}
 }}
 @media screen and (prefers-color-scheme: dark) {{
@@ -134,9 +135,11 @@ def with_headings(page: str) -> str:
     """Each cell of a table gets its column's heading, which a phone shows beside it."""
     soup = BeautifulSoup(page, "html.parser")
     for table in soup.select("table"):
-        headings = [cell.get_text() for cell in table.select("thead tr:first-child th")]
+        # pandas puts the headings of the row labels on a second line.
+        lines = [[cell.get_text() for cell in line.select("th")] for line in table.thead("tr")]
+        headings = ["".join(column) for column in zip(*lines, strict=True)]
         for row in table.select("tbody tr"):
-            for cell, heading in zip(row.select("td")[::-1], headings[::-1], strict=False):
+            for cell, heading in zip(row.select("th, td"), headings, strict=True):
                 cell["data-heading"] = heading
     return str(soup)
 

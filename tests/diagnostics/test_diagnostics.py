@@ -9,6 +9,7 @@ from scipy import stats
 from twins import LAWS
 
 import censgof
+from censgof.diagnostics import distance
 from censgof.diagnostics.envelope import envelope, positions
 from censgof.inference.measures import residuals_of
 
@@ -248,3 +249,14 @@ def test_a_comparison_shows_its_groups_and_extends_until():
     time, survival = line(ax, "Weibull")
     expected = comparison.best.fit.survival(time[-100:], {"genotype": "control"})["estimate"]
     assert time[-1] == 120 and survival[-100:] == pytest.approx(expected, abs=1e-3)
+
+
+def test_each_third_of_a_covariate_has_a_label_of_its_own():
+    rng = np.random.default_rng(1)
+    covariates = {"serial": 20_240_100 + np.arange(90), "nodes": np.maximum(np.arange(90) - 39, 1)}
+    fit = censgof.fit(censgof.Sample(rng.weibull(2, 90), covariates=covariates), "weibull")
+    assert list(distance.groups(fit, "serial"))[:2] == [
+        "serial 20240100 to 20240129",
+        "serial 20240130 to 20240159",
+    ]
+    assert list(distance.groups(fit, "nodes")) == ["nodes = 1", "nodes 2 to 20", "nodes 21 to 50"]

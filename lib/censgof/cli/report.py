@@ -42,7 +42,7 @@ class Part:
         self._append(f"<ul>{items}</ul>", "\n".join(points))
 
     def add_table(self, table: pd.DataFrame) -> None:
-        self._append(table.to_html(border=0), table.to_string())
+        self._append(table.to_html(border=0, sparsify=False), table.to_string())
 
     def add_plots(self, title: str, result: Result) -> None:
         """Each plot is a picture of its own, so that a narrow screen can stack them."""

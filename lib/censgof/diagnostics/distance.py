@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from censgof.inference.fitting import Fit
 from censgof.samples.bounds import Bounds
@@ -49,9 +50,17 @@ def groups(fit: Fit, covariate: str) -> dict[str, Ints]:
         masks[f"other {covariate}"] = ~column.isin(shown)
     else:
         third = np.ceil(3 * (column.rank(method="average") - 0.5) / len(column))
-        bands = [(column[third == k], third == k) for k in np.unique(third)]
-        masks = {f"{covariate} {v.min():.4g} to {v.max():.4g}": mask for v, mask in bands}
+        masks = {_band(covariate, column[third == k]): third == k for k in np.unique(third)}
     return {name: np.flatnonzero(mask) for name, mask in masks.items() if mask.any()}
+
+
+def _band(covariate: str, values: "pd.Series[float]") -> str:
+    """Its ends get the digits that tell them apart."""
+    low, high = values.min(), values.max()
+    if low == high:
+        return f"{covariate} = {spelled(low)}"
+    digits = 4 + max(int(np.log10(max(abs(low), abs(high)) / (high - low))) - 1, 0)
+    return f"{covariate} {low:.{digits}g} to {high:.{digits}g}"
 
 
 def largest_gap(fit: Fit) -> Gap:

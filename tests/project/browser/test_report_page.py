@@ -15,9 +15,8 @@ def report(tools, tmp_path_factory):
     folder = tmp_path_factory.mktemp("report")
     given = {"DATA": "leukemia-remission", "OPTIONS": "--seed 1", "OUT": str(folder)}
     with mock.patch.dict(os.environ, given), ThreadPoolExecutor() as other:
-        other.submit(
-            tools("analyse").analyse
-        ).result()  # Playwright holds this thread's event loop.
+        # Playwright holds this thread's event loop.
+        other.submit(tools("analyse").analyse).result()
     return (folder / "report.html").as_uri()
 
 
