@@ -67,10 +67,11 @@ def test_what_does_not_add_up_is_refused(make, message):
 @given(removals)
 def test_the_normalised_spacings_of_exponential_lifetimes_are_exponential(counts):
     plan, rng = Plan(counts), np.random.default_rng(1)
-    x, d = Design(plan).observe(rng, np.log(rng.exponential(size=(2000, plan.n))))
+    x, d = Design(plan).observe(rng, np.log(rng.exponential(size=(10_000, plan.n))))
     at_risk = plan.n - np.cumsum([0, *(1 + np.array(counts[:-1]))])
-    spacings = np.diff(np.exp(x[d].reshape(2000, -1)), prepend=0) * at_risk
-    assert stats.kstest(spacings, "expon").pvalue.min() > 1e-4
+    spacings = np.diff(np.exp(x[d].reshape(10_000, -1)), prepend=0) * at_risk
+    # The plans drawn differ between environments, so chance must fail none among thousands.
+    assert stats.kstest(spacings, "expon").pvalue.min() > 1e-9
     assert np.abs(np.corrcoef(spacings.T) - np.eye(len(counts))).max() < 0.1
 
 

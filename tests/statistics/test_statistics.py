@@ -110,16 +110,19 @@ def test_ms_is_s1_without_censoring():
 units = st.lists(st.tuples(st.integers(1, 60), st.booleans()), min_size=3, max_size=40)
 
 
+@pytest.mark.parametrize("rounding", [None, "none"])
 @settings(max_examples=60, deadline=None, derandomize=True)
 @given(
     units, st.sampled_from(["exponential", "weibull", "gamma"]), st.randoms(), st.floats(-99, 99)
 )
-def test_order_and_unit_do_not_matter(units, family, random, exponent):
-    units = [(7, True), (23, True), *units]
-    fit = censgof.fit(Sample(*np.transpose(units)), family)
-    assert_closed_forms(fit, LABELS, atol=1e-10)
+def test_order_and_unit_do_not_matter(rounding, units, family, random, exponent):
+    # Read as cells, two parameters need three failure times before the last cell.
+    units = [(7, True), (23, True), (31, True), (45, True), *units]
+    fit = censgof.fit(Sample(*np.transpose(units), rounding=rounding), family)
+    if rounding == "none":  # Otherwise heavy ties stand for cells, which have no closed form.
+        assert_closed_forms(fit, LABELS, atol=1e-10)
     time, event = np.transpose(random.sample(units, len(units)))
-    other = censgof.fit(Sample(time * 10**exponent, event), family)
+    other = censgof.fit(Sample(time * 10**exponent, event, rounding=rounding), family)
     np.testing.assert_allclose(other.statistics(LABELS), fit.statistics(LABELS), 1e-6, 1e-9)
 
 
