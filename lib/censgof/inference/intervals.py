@@ -49,7 +49,8 @@ class Profile:
     def spread(self, function: OfTheta, count: int) -> Floats:
         """A matrix S, with a row for each value, such that S S' is their covariance."""
         theta, steps = (x.repeat(count, axis=0) for x in (self.estimate.theta, self._peak.steps))
-        return _slopes(function, theta, steps, np.arange(count)) @ self._root
+        _, slopes = _tangent(function, theta, steps, np.arange(count))
+        return slopes @ self._root
 
     def intervals(self, function: OfTheta, count: int, level: float) -> Floats:
         """Three rows: the values, and their lower and upper ends."""
@@ -82,7 +83,8 @@ class Profile:
         """How far each function, which is 0 at the peak and has an error of 1, can rise."""
         peak = self.estimate.theta.repeat(ends.size, axis=0)
         steps = self._peak.steps.repeat(ends.size, axis=0)
-        by_wald = steps * (_slopes(function, peak, steps, ends) @ self._root @ self._root.T)
+        _, slopes = _tangent(function, peak, steps, ends)
+        by_wald = steps * (slopes @ self._root @ self._root.T)
         theta = peak + by_wald * critical / np.maximum(np.abs(by_wald / steps).max(1)[:, None], 1)
         target = np.full(ends.size, critical * (1 + 1 / _STIFFNESS))
         too_near, too_far = np.zeros(ends.size), np.full(ends.size, np.inf)
@@ -116,8 +118,8 @@ class Profile:
 
         def with_spring(rows: Ints, theta: Floats) -> Expansion:
             loglik, score, information, steps = self._expand(theta)
-            slopes = _slopes(function, theta, steps, ends[rows])
-            stretch = target[rows] - function(theta, ends[rows])
+            value, slopes = _tangent(function, theta, steps, ends[rows])
+            stretch = target[rows] - value
             return Expansion(
                 loglik - _STIFFNESS * stretch**2 / 2,
                 score + _STIFFNESS * stretch[:, None] * slopes,
@@ -143,10 +145,15 @@ class Profile:
         return Expansion(loglik + (score * away).sum(axis=1) / 2, score, information, steps)
 
 
-def _slopes(function: OfTheta, theta: Floats, steps: Floats, places: Ints) -> Floats:
-    """For each row, those of its value in each column of theta, measured in steps."""
+def _tangent(
+    function: OfTheta, theta: Floats, steps: Floats, places: Ints
+) -> tuple[Floats, Floats]:
+    """Each row's value, and its slopes in the columns of theta, measured in steps.
+
+    One call gives both, as a quantile is found by a search that costs the same for few or many.
+    """
     size = theta.shape[1]
-    nudges = _NUDGE * np.vstack([np.eye(size), -np.eye(size)]) * steps[:, None]
-    around = function((theta[:, None] + nudges).reshape(-1, size), places.repeat(2 * size))
-    above, below = np.split(around.reshape(len(theta), -1), 2, axis=1)
-    return np.asarray((above - below) / (2 * _NUDGE))
+    nudges = _NUDGE * np.vstack([np.zeros(size), np.eye(size), -np.eye(size)]) * steps[:, None]
+    around = function((theta[:, None] + nudges).reshape(-1, size), places.repeat(2 * size + 1))
+    value, above, below = np.split(around.reshape(len(theta), -1), [1, size + 1], axis=1)
+    return value[:, 0], (above - below) / (2 * _NUDGE)
