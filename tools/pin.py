@@ -27,7 +27,9 @@ def pin(name: str, *options: str, also: str = "") -> None:
 def main() -> None:
     if not shutil.which("uv"):
         sys.exit("Pinning needs uv. Install it: pip install uv")
-    pin("constraints.txt", "--universal", "--all-extras")
+    # Later versions build a parser of web addresses on import, which adds a second to every run
+    # of a notebook.
+    pin("constraints.txt", "--universal", "--all-extras", also="jsonschema<4.25")
     oldest = "\n".join(f"{name}=={version}" for name, version in minimum_versions().items())
     pin("constraints-oldest.txt", "--extra=notebooks", "--extra=test", also=oldest)
 
