@@ -110,14 +110,14 @@ def test_ms_is_s1_without_censoring():
 units = st.lists(st.tuples(st.integers(1, 60), st.booleans()), min_size=3, max_size=40)
 
 
-@pytest.mark.parametrize("rounding", [None, "none"])
+# Read as cells, two parameters need three failure times before the last cell.
+@pytest.mark.parametrize(("rounding", "failures"), [("none", [7, 23]), (None, [7, 23, 31, 45])])
 @settings(max_examples=60, deadline=None, derandomize=True)
 @given(
     units, st.sampled_from(["exponential", "weibull", "gamma"]), st.randoms(), st.floats(-99, 99)
 )
-def test_order_and_unit_do_not_matter(rounding, units, family, random, exponent):
-    # Read as cells, two parameters need three failure times before the last cell.
-    units = [(7, True), (23, True), (31, True), (45, True), *units]
+def test_order_and_unit_do_not_matter(rounding, failures, units, family, random, exponent):
+    units = [(time, True) for time in failures] + units
     fit = censgof.fit(Sample(*np.transpose(units), rounding=rounding), family)
     if rounding == "none":  # Otherwise heavy ties stand for cells, which have no closed form.
         assert_closed_forms(fit, LABELS, atol=1e-10)
